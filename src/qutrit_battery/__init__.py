@@ -1,0 +1,69 @@
+"""Dissipative qutrit-mediated charging (Zhang and Jing, arXiv:2505.00271), with hbar = E_B = 1."""
+
+from typing import TYPE_CHECKING, Any
+
+from .dynamics import Run, charge
+from .effective import (
+    EffectiveOperators,
+    FourthOrderRates,
+    effective_operators,
+    effective_rates,
+    fourth_order_rates,
+    golden_rule_terms,
+    optimal_coupling,
+)
+from .optimise import ergotropy_gradient, optimal_schedule
+from .photons import PhotonCount, count_photons
+from .propagator import Stats, ToleranceError
+from .quench import quench_schedule
+from .reference import reference_states, to_qutip
+from .states import energy, ergotropy, passive_state
+from .steady import SteadyState, steady_current, steady_state, steady_yield
+from .system import Battery, Charger, Schedule
+from .timing import charging_time
+
+if TYPE_CHECKING:
+    from .compendium.sweeps import sweep
+
+__version__ = "0.1.0"
+__all__ = [
+    "Battery",
+    "Charger",
+    "EffectiveOperators",
+    "FourthOrderRates",
+    "PhotonCount",
+    "Run",
+    "Schedule",
+    "Stats",
+    "SteadyState",
+    "ToleranceError",
+    "charge",
+    "charging_time",
+    "count_photons",
+    "effective_operators",
+    "effective_rates",
+    "energy",
+    "ergotropy",
+    "ergotropy_gradient",
+    "fourth_order_rates",
+    "golden_rule_terms",
+    "optimal_coupling",
+    "optimal_schedule",
+    "passive_state",
+    "quench_schedule",
+    "reference_states",
+    "steady_current",
+    "steady_state",
+    "steady_yield",
+    "sweep",
+    "to_qutip",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Load `sweep`, and with it the parameter table, only when it is used."""
+    if name == "sweep":
+        from .compendium.sweeps import sweep
+
+        return sweep
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""Everything around the physics: parameters, reruns, the book, the review and sweeps."""

@@ -1,0 +1,159 @@
+"""Charging a battery: the public face of the solver."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from . import validation as check
+from .generator import Sector
+from .propagator import Stats, covering, follow
+from .states import (
+    Diagonals,
+    diagonal_operator,
+    extractable,
+    mean_level,
+    read_initial,
+    spectrum,
+    to_matrix,
+)
+from .system import Battery, Charger, Schedule, as_schedule
+from .validation import Array
+
+if TYPE_CHECKING:
+    from qutip import Qobj
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The result of `charge`. Arrays have time as their first axis; energies are in E_B.
+
+    Attributes:
+        times: The output times, in 1/E_B.
+        charger_populations: Populations of g, e and h, shape (time, 3). The effective models
+            assume that the charger stays in g, and report that.
+        initial_energy: The energy at t = 0, whether or not 0 is among the times.
+        stats: The work that the solver did.
+    """
+
+    times: Array = field(repr=False)
+    charger_populations: Array = field(repr=False)
+    initial_energy: float
+    stats: Stats
+    _diagonals: Diagonals = field(repr=False)
+
+    @property
+    def populations(self) -> Array:
+        """Level populations, shape (time, N + 1). Neither clipped nor renormalised."""
+        return self._diagonals[0]
+
+    @cached_property
+    def energy(self) -> Array:
+        """Energy above the empty battery."""
+        return mean_level(self.populations)
+
+    @property
+    def stored_energy(self) -> Array:
+        """Energy gained since t = 0, Eq. (18)."""
+        return self.energy - self.initial_energy
+
+    @cached_property
+    def ergotropy(self) -> Array:
+        """Extractable work, Eq. (19)."""
+        if len(self._diagonals) == 1:
+            return self.incoherent_ergotropy
+        eigenvalues = [spectrum(self._state(i)) for i in range(self.times.size)]
+        return extractable(self.populations, np.array(eigenvalues))
+
+    @cached_property
+    def incoherent_ergotropy(self) -> Array:
+        """The work that reordering the populations yields."""
+        return extractable(self.populations, self.populations)
+
+    @property
+    def coherent_ergotropy(self) -> Array:
+        """The rest of the ergotropy, which is owed to coherences."""
+        return np.asarray(np.maximum(self.ergotropy - self.incoherent_ergotropy, 0.0))
+
+    @cached_property
+    def states(self) -> list[Qobj]:
+        """The battery's density matrices in the rotating frame, built when first asked for."""
+        import qutip
+
+        if len(self._diagonals) == 1:
+            return [diagonal_operator(row) for row in self.populations]
+        size = self.populations.size * self.populations.shape[1]
+        check.within_limit("output size", size, check.MAX_OUTPUT, "density matrices")
+        return [qutip.Qobj(to_matrix(self._state(i))) for i in range(self.times.size)]
+
+    def _state(self, index: int) -> Diagonals:
+        return {k: values[index] for k, values in self._diagonals.items()}
+
+
+def charge(
+    charger: Charger,
+    battery: Battery,
+    g: float | Schedule,
+    times: ArrayLike,
+    *,
+    initial: Any = None,
+    model: str = "full",
+    tolerance: float = check.TOLERANCE,
+    progress: bool | None = None,
+) -> Run:
+    """Solve the master equation from t = 0, with the charger starting in g.
+
+    Args:
+        charger: The qutrit.
+        battery: The ladder.
+        g: The coupling in E_B, or a `Schedule` of couplings.
+        times: Increasing output times >= 0, in 1/E_B.
+        initial: The battery's state at t = 0: populations, a density matrix, or a QuTiP ket
+            or operator. The default is the ground state.
+        model: "full" is Eq. (4), solved exactly. "effective" is Eq. (8). "fourth-order" adds
+            the rates of `fourth_order_rates` to it. The last two honour battery loss, and
+            refuse dephasing and heat.
+        tolerance: The absolute error allowed in each population and coherence, 1e-12 to 1e-2.
+        progress: Whether a run of over two seconds shows a bar. By default, on a terminal only.
+
+    Raises:
+        ToleranceError: If the tolerance cannot be met.
+
+    Example:
+        >>> charger, battery = qb.Charger(), qb.Battery.uniform(50)
+        >>> run = qb.charge(charger, battery, qb.optimal_coupling(charger, battery), [5e4, 3e5])
+        >>> run.ergotropy.round(3)
+        array([ 7.071, 49.986])
+    """
+    schedule, times = as_schedule(g), check.increasing("times", times)
+    start = read_initial(initial, battery.N)
+    check.within_limit("N", battery.N, check.MAX_N_DYNAMICS, "time evolution")
+    size = times.size * sum(values.size for values in start.values())
+    what = f"output size ({times.size} times at N = {battery.N})"
+    check.within_limit(what, size, check.MAX_OUTPUT, "one run")
+
+    stats, diagonals = Stats(), {}
+    charger_populations = np.empty((times.size, 3))
+    hidden = None if progress is None else not progress
+    layout = "charging {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    with tqdm(total=size, delay=2, disable=hidden, leave=False, bar_format=layout) as bar:
+        for k, values in start.items():
+            sector = Sector(charger, battery, model, k)
+            diagonals[k] = out = np.empty((times.size, values.size), dtype=values.dtype)
+            steps = follow(sector, sector.embed(values), schedule, tolerance, stats)
+            for step, part in covering(steps, times):
+                if part.stop > part.start:
+                    weights = step.weights(times[part])
+                    out[part] = weights @ sector.diagonal(step.series)
+                    if k == 0:
+                        charger_populations[part] = weights @ sector.charger_populations(
+                            step.series
+                        )
+                bar.update(out[part].size)
+            out[times == 0] = values
+    return Run(times, charger_populations, float(mean_level(start[0])), stats, diagonals)

@@ -1,0 +1,81 @@
+"""One time step of dy/dt = L y, as a polynomial in time (discontinuous Galerkin, or Radau IIA).
+
+With y = y0 + sum_j a_j phi_j(t / h) in orthonormal Legendre polynomials, the step is
+(D / h - L) a = e_0 L y0. A Schur form of the small matrix D turns this into banded solves.
+The book's page on the solver derives the error bound.
+"""
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.linalg import schur
+
+from .banded import Banded
+from .validation import Array
+
+STAGES = 16
+
+_degree = np.arange(STAGES)
+AT_END = np.sqrt(2.0 * _degree + 1)  # phi_j(1)
+AT_START = AT_END * (-1.0) ** _degree  # phi_j(0)
+# Legendre series of the Radau polynomial, which is 1 at the start and 0 at the end.
+RADAU = np.append(np.zeros(STAGES - 1), [-0.5, 0.5])
+
+
+def _error_factor() -> float:
+    """2 plus the total variation of the Radau polynomial: bounds error / jump."""
+    turning_points = np.sort(legendre.legroots(legendre.legder(RADAU)).real)
+    return 2 + float(np.abs(np.diff(legendre.legval([-1, *turning_points, 1], RADAU))).sum())
+
+
+def _schur_form() -> tuple[Array, Array, Array]:
+    """D = Z T Z^-1, with T block triangular and each 2 x 2 block of the form [[a, b], [-b, a]].
+
+    Eigenvectors would lose nine digits here; these nearly orthogonal vectors lose none.
+    """
+    above = _degree[:, None] < _degree
+    D = np.where(above, np.outer(AT_END, AT_END), np.outer(AT_START, AT_START))
+    T, Z = schur(D)
+    scale = np.ones(STAGES)
+    scale[1::2] = np.sqrt(-np.diag(T, -1)[::2] / np.diag(T, 1)[::2])
+    return T * scale / scale[:, None], Z * scale, Z[0] / scale
+
+
+ERROR_FACTOR = _error_factor()
+_T, _Z, _SOURCE = _schur_form()
+_POLES = np.diag(_T)[::2] - 1j * np.diag(_T, 1)[::2]
+
+
+class Stepper:
+    """Steps of one length `h`, which share their factorisations."""
+
+    def __init__(self, L: Banded, h: float) -> None:
+        self.L, self.h = L, h
+        self._real = np.isrealobj(L.bands)
+        self._solve = [L.resolvent(pole / h) for pole in _POLES]
+        # For a real L, the solve at the conjugate pole is the conjugate solve.
+        self._mirror = [] if self._real else [L.resolvent(pole.conj() / h) for pole in _POLES]
+
+    def increments(self, y: Array) -> Array:
+        """The coefficients a_j of the step from `y`, with shape (STAGES, len(y))."""
+        b = np.outer(_SOURCE, self.L.sparse @ y)
+        parts = b.view(float)  # real matrices act on real and imaginary parts alike
+        coupling = _T / self.h
+        for pair in reversed(range(STAGES // 2)):
+            i = 2 * pair
+            parts[i : i + 2] -= coupling[i : i + 2, i + 2 :] @ parts[i + 2 :]
+            plus = self._solve[pair](b[i] + 1j * b[i + 1])
+            if self._real:
+                b[i], b[i + 1] = plus.real, plus.imag
+            else:
+                minus = self._mirror[pair](b[i] - 1j * b[i + 1])
+                b[i], b[i + 1] = (plus + minus) / 2, (plus - minus) / 2j
+        return np.asarray((_Z @ parts).view(b.dtype))
+
+
+def continuous_series(increments: Array, jump: Array) -> Array:
+    """Legendre series on [-1, 1] of y - y0, with the step's opening jump smoothed away."""
+    series = np.empty((STAGES + 1, jump.size), dtype=jump.dtype)
+    series[:-1] = AT_END[:, None] * increments
+    series[-2] -= RADAU[-2] * jump
+    series[-1] = -RADAU[-1] * jump
+    return series

@@ -1,0 +1,188 @@
+"""The master equations, cut into the sectors that the charge Q = n - |e><e| keeps apart.
+
+The states of charge Q are |g,Q>, |h,Q> and |e,Q+1>. Every operator shifts Q by a fixed amount,
+so the blocks (Q + k, Q) of rho evolve among themselves for each k. The effective models have
+the same form, with one state per block.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .banded import Banded
+from .effective import effective_diagonals, excited_amplitudes, fourth_order_rates
+from .system import Battery, Charger
+from .validation import Array
+
+MODELS = ("full", "effective", "fourth-order")
+G, H, E = range(3)  # order within a block
+
+# A matrix on one block, times a weight that depends on the block.
+Term = tuple[Array, Array]
+
+
+class Jump(NamedTuple):
+    """A jump operator that adds `shift` to the charge."""
+
+    shift: int
+    terms: list[Term]
+
+
+def ket_bra(i: int, j: int) -> Array:
+    """|i><j| within a block."""
+    matrix = np.zeros((3, 3))
+    matrix[i, j] = 1.0
+    return matrix
+
+
+def full_equation(charger: Charger, battery: Battery, g: float) -> tuple[list[Term], list[Jump]]:
+    """Hamiltonian and jumps of Eqs. (3) and (4), on the blocks Q = -1..N.
+
+    The two end blocks are padded with states that do not exist. Nothing leads into them.
+    """
+    c = charger
+    one = np.ones(battery.N + 2)
+    rung = np.concatenate([[0.0], battery.ladder, [0.0]])
+    drive = c.Omega * (ket_bra(H, G) + ket_bra(G, H))
+    hamiltonian = [
+        (one, c.Delta * ket_bra(H, H) + c.delta * ket_bra(E, E) + drive),
+        (g * rung, ket_bra(E, H) + ket_bra(H, E)),
+    ]
+    jumps = [
+        Jump((source == E) - (target == E), [(one, np.sqrt(rate) * ket_bra(target, source))])
+        for source, target, rate in charger_transitions(c)
+        if rate
+    ]
+    if battery.loss:
+        lost = np.sqrt(battery.loss) * rung
+        on_g_and_h = (np.roll(lost, 1), ket_bra(G, G) + ket_bra(H, H))
+        jumps.append(Jump(-1, [on_g_and_h, (lost, ket_bra(E, E))]))
+    return hamiltonian, jumps
+
+
+def charger_transitions(c: Charger) -> list[tuple[int, int, float]]:
+    """(from, to, rate) for each incoherent process in the qutrit."""
+    baths = [(H, G, c.gamma_hg, c.n_hg), (E, G, c.gamma_eg, c.n_eg), (H, E, c.gamma_he, c.n_he)]
+    return [
+        *((upper, lower, gamma * (n + 1)) for upper, lower, gamma, n in baths),
+        *((lower, upper, gamma * n) for upper, lower, gamma, n in baths),
+        (H, H, c.dephasing),
+        (E, E, c.dephasing),
+    ]
+
+
+def effective_equation(
+    charger: Charger, battery: Battery, g: float, fourth_order: bool
+) -> tuple[list[Term], list[Jump]]:
+    """Hamiltonian and jumps of Eq. (8), on the blocks Q = n = 0..N."""
+    shift, L_hg, L_eg = effective_diagonals(charger, battery, g)
+    weights = [(0, L_hg), (1, L_eg), (-1, np.sqrt(battery.loss) * np.append(0.0, battery.ladder))]
+    if fourth_order:
+        # The paper gives rates alone. Both processes start from h, so they take its phase.
+        phase = np.exp(1j * np.angle(excited_amplitudes(charger, battery, g)[0]))
+        dephasing, decay = fourth_order_rates(charger, battery, g)
+        weights += [(0, phase * np.sqrt(dephasing)), (-1, phase * np.sqrt(decay))]
+    one = np.eye(1)
+    return [(shift, one)], [Jump(s, [(weight, one)]) for s, weight in weights if weight.any()]
+
+
+def _real_coordinates() -> Array:
+    """Rows that turn a flattened Hermitian block into 9 reals, ordered for a narrow band."""
+    re = {(i, j): (ket_bra(i, j) + ket_bra(j, i)) / 2 for i in range(3) for j in range(3)}
+    im = {(i, j): (ket_bra(i, j) - ket_bra(j, i)) / 2j for i in range(3) for j in range(3)}
+    rows = [re[G, G], im[G, H], re[H, H], re[G, H], re[G, E]]
+    rows += [im[H, E], im[G, E], re[H, E], re[E, E]]
+    return np.array(rows).reshape(9, 9)
+
+
+TO_REAL = _real_coordinates()
+FROM_REAL = np.linalg.inv(TO_REAL)
+DIAGONAL_SLOTS = {True: (0, 2, 8), False: (0, 4, 8)}  # gg, hh, ee in real and complex blocks
+
+
+@dataclass(frozen=True)
+class Sector:
+    """The blocks (Q + k, Q) of rho as one vector, which is real for k = 0.
+
+    It carries the k-th diagonal of the battery's density matrix. Methods that read a
+    vector also read a stack of them.
+    """
+
+    charger: Charger
+    battery: Battery
+    model: str = "full"
+    k: int = 0
+
+    def __post_init__(self) -> None:
+        if self.model not in MODELS:
+            raise ValueError(f"model = {self.model!r}: must be one of {', '.join(MODELS)}")
+
+    @cached_property
+    def slots(self) -> list[slice]:
+        """Where <a,n+k|rho|a,n> lies in the vector, for each charger state a = g, h, e."""
+        if self.model != "full":
+            return [slice(None)]
+        gg, hh, ee = DIAGONAL_SLOTS[self.k == 0]
+        return [slice(9 + gg, None, 9), slice(9 + hh, None, 9), slice(ee, -9, 9)]
+
+    def embed(self, diagonal: Array) -> Array:
+        """The vector for this diagonal of the battery's state, with the charger in |g>."""
+        size = 9 * (diagonal.size + 1) if self.model == "full" else diagonal.size
+        y = np.zeros(size, dtype=complex if self.k else float)
+        y[self.slots[G]] = diagonal
+        return y
+
+    def diagonal(self, y: Array) -> Array:
+        """The battery's k-th diagonal, with the charger traced out."""
+        return np.asarray(sum(y[..., slot] for slot in self.slots))
+
+    def charger_populations(self, y: Array) -> Array:
+        """Populations of g, e and h (k = 0). The effective models keep the charger in g."""
+        totals = np.zeros((*y.shape[:-1], 3))
+        for state, slot in enumerate(self.slots):
+            totals[..., state] = y[..., slot].sum(axis=-1)
+        return totals[..., [G, E, H]]
+
+    def generator(self, g: float) -> Banded:
+        """The matrix L of dy/dt = L y at coupling g."""
+        if self.model == "full":
+            equation = full_equation(self.charger, self.battery, g)
+        else:
+            equation = effective_equation(self.charger, self.battery, g, self.model != "effective")
+        return _assemble(*equation, self.k)
+
+
+def _assemble(hamiltonian: list[Term], jumps: list[Jump], k: int) -> Banded:
+    """Write -i (K rho - rho K^+) + sum L rho L^+, with K = H - i/2 sum L^+ L, into bands."""
+    ones, eye = np.ones(len(hamiltonian[0][0])), np.eye(len(hamiltonian[0][1]))
+    minus_iK = [(weight, -1j * matrix) for weight, matrix in hamiltonian]
+    sandwiches = []  # (shift, A, B) stands for A rho B^+
+    for shift, terms in jumps:
+        sandwiches += [(shift, a, b) for a in terms for b in terms]
+        minus_iK += [(v.conj() * w, -a.conj().T @ b / 2) for v, a in terms for w, b in terms]
+    for term in minus_iK:
+        sandwiches += [(0, term, (ones, eye)), (0, (ones, eye), term)]
+
+    blocks, width = ones.size - k, eye.size
+    bands: dict[int, Array] = {}  # by row - column
+    for shift, (v, a), (w, b) in sandwiches:
+        weight = v[k:] * w[:blocks].conj()
+        block = np.einsum("ij,kl->ikjl", a, b.conj()).reshape(width, width)
+        if k == 0:
+            # Imaginary parts cancel between each sandwich and its mirror image.
+            weight, block = weight.real, (TO_REAL @ block @ FROM_REAL if width > 1 else block).real
+        if shift:
+            weight[-1 if shift > 0 else 0] = 0
+        for row, column in np.argwhere(block).tolist():
+            offset = shift * width + row - column
+            if offset not in bands:
+                bands[offset] = np.zeros(blocks * width, dtype=complex if k else float)
+            bands[offset][column::width] += block[row, column] * weight
+
+    lower, upper = max([0, *bands]), -min([0, *bands])
+    packed = np.zeros((lower + upper + 1, blocks * width), dtype=complex if k else float)
+    for offset, band in bands.items():
+        packed[upper + offset] = band
+    return Banded(packed, lower, upper)

@@ -1,0 +1,22 @@
+"""The book's one plot style, and the curves and diagrams that several chapters share."""
+
+from .curves import dynamics, mark_models, model_pair, rate_map
+from .diagrams import level_diagram, schematic
+from .slider import slider
+from .style import COLOURS, ENERGY, ERGOTROPY, TIME, panels, use_style
+
+__all__ = [
+    "COLOURS",
+    "ENERGY",
+    "ERGOTROPY",
+    "TIME",
+    "dynamics",
+    "level_diagram",
+    "mark_models",
+    "model_pair",
+    "panels",
+    "rate_map",
+    "schematic",
+    "slider",
+    "use_style",
+]

@@ -1,0 +1,61 @@
+"""Curves of the full and the effective model, drawn the same way everywhere."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
+
+from ..dynamics import Run
+from ..validation import Array
+from .style import COLOURS, ENERGY, ERGOTROPY, LINES, TIME
+
+
+def model_pair(
+    ax: Axes, x: ArrayLike, curves: Mapping[str, ArrayLike], case: str, index: int = 0, **style: Any
+) -> None:
+    """One case in the `index`-th colour: a curve for each model in `curves`."""
+    for model, y in curves.items():
+        colour = COLOURS[index % len(COLOURS)]
+        ax.plot(x, y, LINES[model], color=colour, label=case, gid=model, **style)
+
+
+def mark_models(figure: Figure, columns: int = 4) -> None:
+    """One legend under the figure: a colour for each case, a line style for each model."""
+    lines = [line for ax in figure.axes for line in ax.lines if line.get_gid() in LINES]
+    cases = {str(line.get_label()): line.get_color() for line in lines if line.get_label()}
+    handles = [
+        Line2D([], [], color=colour, label=case)
+        for case, colour in cases.items()
+        if not case.startswith("_")
+    ]
+    models = [model for model in LINES if any(line.get_gid() == model for line in lines)]
+    handles += [Line2D([], [], color="0.3", linestyle=LINES[m], label=m) for m in models]
+    rows = -(-len(handles) // columns)
+    figure.legend(handles=handles, loc="outside lower center", ncols=-(-len(handles) // rows))
+
+
+def dynamics(axes: Sequence[Axes], cases: Mapping[str, Mapping[str, Run]], gamma_eg: float) -> None:
+    """Stored energy on the first axes and ergotropy on the second, for {case: {model: run}}."""
+    for ax, name, label in zip(
+        axes, ("stored_energy", "ergotropy"), (ENERGY, ERGOTROPY), strict=False
+    ):
+        for index, (case, runs) in enumerate(cases.items()):
+            times = gamma_eg * next(iter(runs.values())).times
+            curves = {model: getattr(run, name) for model, run in runs.items()}
+            model_pair(ax, times, curves, case, index)
+        ax.set(xlabel=TIME, ylabel=label, xlim=(0, times[-1]))
+        ax.locator_params(axis="x", nbins=5)
+        if np.ptp(ax.get_ylim()) < 1e-3:  # nothing happens: do not magnify rounding noise
+            ax.set_ylim(ax.get_ylim()[0] - 0.5, ax.get_ylim()[1] + 0.5)
+
+
+def rate_map(ax: Axes, levels: Array, couplings: Array, rates: Array, optimum: Array) -> None:
+    """The effective rate, shape (coupling, level), with the optimal coupling of each level."""
+    mesh = ax.pcolormesh(levels, couplings, rates, cmap="cividis", vmin=0, rasterized=True)
+    ax.figure.colorbar(mesh, ax=ax, label=r"effective rate $\gamma_{\rm eff}\,/\,E_B$")
+    ax.plot(levels, optimum, "--", color="black", label="optimal $g$ of each level")
+    ax.set(ylabel=r"coupling $g\,/\,E_B$", ylim=(couplings[0], couplings[-1]))

@@ -1,0 +1,86 @@
+"""Level diagrams. Double arrows are coherent couplings; dashed arrows are decays."""
+
+from matplotlib.axes import Axes
+
+from .style import COLOURS
+
+Point = tuple[float, float]
+DRIVE, COUPLING, USEFUL = COLOURS[1], COLOURS[0], COLOURS[2]
+WASTE = "0.4"
+
+
+def _level(ax: Axes, at: Point, label: str, below: bool = False, half: float = 0.55) -> None:
+    ax.hlines(at[1], at[0] - half, at[0] + half, color="black", linewidth=2)
+    ax.text(at[0], at[1] + (-0.3 if below else 0.26), label, ha="center", va="center")
+
+
+def _arrow(ax: Axes, tail: Point, head: Point, label: str, label_at: Point, colour: str) -> None:
+    coherent = colour in (DRIVE, COUPLING)
+    style = {
+        "arrowstyle": "<|-|>" if coherent else "-|>",
+        "linestyle": "-" if coherent else (0, (3, 1.5)),
+        "color": colour,
+        "linewidth": 1.5,
+    }
+    ax.annotate("", head, tail, arrowprops=style)
+    ax.text(*label_at, label, color=colour, ha="center", va="center", fontsize=11)
+
+
+def _frame(ax: Axes, x: Point, y: Point) -> None:
+    ax.set(xlim=x, ylim=y)
+    ax.set_axis_off()
+
+
+def schematic(ax: Axes) -> None:
+    """Source, charger and battery."""
+    box = {"boxstyle": "round,pad=0.5", "facecolor": "white", "edgecolor": DRIVE}
+    ax.text(-1.9, 1.5, "drive at\n$\\omega_L$", ha="center", va="center", bbox=box)
+    ax.annotate("", (-0.8, 1.5), (-1.35, 1.5), arrowprops={"arrowstyle": "-|>", "color": DRIVE})
+    _level(ax, (0.2, 0), r"$|g\rangle$", below=True, half=0.8)
+    _level(ax, (0.9, 3), r"$|h\rangle$", half=1.5)
+    _level(ax, (2.0, 1.3), r"$|e\rangle$", below=True)
+    _arrow(ax, (-0.35, 0), (-0.35, 3), r"$\Omega$", (-0.58, 1.5), DRIVE)
+    _arrow(ax, (0.15, 3), (0.15, 0), r"$\gamma_{hg}$", (0.45, 1.9), WASTE)
+    _arrow(ax, (1.6, 3), (1.6, 1.3), r"$\gamma_{he}$", (1.3, 2.2), WASTE)
+    _arrow(ax, (1.6, 1.3), (0.7, 0), r"$\gamma_{eg}$", (1.45, 0.45), USEFUL)
+    _arrow(ax, (2.25, 3), (2.25, 1.3), "", (0, 0), COUPLING)
+    _arrow(ax, (2.45, 2.15), (4.0, 1.6), r"$gA_n$", (3.3, 2.15), COUPLING)
+    _arrow(ax, (4.25, 1.25), (4.25, 1.95), "", (0, 0), COUPLING)
+    for y, name in [(0, "0"), (0.7, None), (1.25, "n"), (1.95, "n+1"), (2.5, None), (3, "N")]:
+        if name:
+            ax.hlines(y, 4.0, 5.1, color="black", linewidth=2)
+            ax.text(5.2, y, rf"$|{name}\rangle$", va="center")
+        else:
+            ax.text(4.55, y - 0.05, r"$\vdots$", ha="center", va="center")
+    for x, name in [(-1.9, "source"), (0.9, "charger"), (4.55, "battery")]:
+        ax.text(x, -0.85, name, ha="center", fontweight="bold")
+    _frame(ax, (-2.7, 6.1), (-1, 3.5))
+
+
+def level_diagram(charging: Axes, discharging: Axes) -> None:
+    """The path up the ladder, and the path down that gamma_he opens."""
+    ax = charging
+    _level(ax, (0, 0), r"$|g,n\rangle$", below=True)
+    _level(ax, (0, 3), r"$|h,n\rangle$")
+    _level(ax, (3, 2.6), r"$|e,n+1\rangle$")
+    _level(ax, (3, 0), r"$|g,n+1\rangle$", below=True)
+    _arrow(ax, (-0.25, 0), (-0.25, 3), r"$\Omega$", (-0.5, 1.5), DRIVE)
+    _arrow(ax, (0.25, 3), (0.25, 0), r"$\gamma_{hg}$", (0.62, 1.5), WASTE)
+    _arrow(ax, (0.6, 3), (2.4, 2.6), r"$gA_n$", (1.5, 3.1), COUPLING)
+    _arrow(ax, (3, 2.6), (3, 0), r"$\gamma_{eg}$", (3.37, 1.3), USEFUL)
+    _arrow(ax, (0.6, 0), (2.4, 0), r"$\gamma_{n,\rm eff}$", (1.5, 0.3), "black")
+
+    ax = discharging
+    _level(ax, (3.2, 0), r"$|g,n\rangle$", below=True)
+    _level(ax, (3.2, 3), r"$|h,n\rangle$")
+    _level(ax, (1.7, 1.7), r"$|e,n\rangle$", below=True, half=0.45)
+    _level(ax, (-0.1, 3), r"$|h,n-1\rangle$")
+    _level(ax, (-0.1, 0), r"$|g,n-1\rangle$", below=True)
+    _arrow(ax, (3.45, 0), (3.45, 3), r"$\Omega$", (3.7, 1.5), DRIVE)
+    _arrow(ax, (2.9, 3), (1.95, 1.7), r"$\gamma_{he}$", (2.8, 2.2), WASTE)
+    _arrow(ax, (2.1, 1.7), (3.0, 0), r"$\gamma_{eg}$", (2.9, 1.0), USEFUL)
+    _arrow(ax, (1.45, 1.7), (0.25, 3), r"$gA_{n-1}$", (1.4, 2.6), COUPLING)
+    _arrow(ax, (-0.25, 3), (-0.25, 0), r"$\gamma_{hg}$", (0.12, 1.5), WASTE)
+    _arrow(ax, (2.6, 0), (0.5, 0), "discharge", (1.55, 0.3), "black")
+    for ax in (charging, discharging):
+        _frame(ax, (-0.9, 4.0), (-0.6, 3.6))

@@ -1,0 +1,51 @@
+"""Colour tells cases apart; line style tells models apart."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+from cycler import cycler
+from matplotlib.figure import Figure
+
+# The colour-blind-safe palette of Okabe and Ito, without its pale yellow.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+LINES = {"full": "-", "effective": "--", "fourth-order": ":"}
+TIME = r"$\gamma_{eg}\,t$"
+ENERGY = r"stored energy $\Delta E\,/\,E_B$"
+ERGOTROPY = r"ergotropy $\mathcal{E}\,/\,E_B$"
+WIDTH = 7.4
+
+
+def use_style() -> None:
+    """Set matplotlib's defaults to the book's style."""
+    plt.rcParams.update(
+        {
+            "axes.prop_cycle": cycler(color=COLOURS),
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.titlesize": 10,
+            "axes.titlelocation": "left",
+            "axes.formatter.limits": (-3, 5),
+            "axes.formatter.use_mathtext": True,
+            "axes.formatter.useoffset": False,
+            "figure.constrained_layout.use": True,
+            "figure.facecolor": "white",
+            "font.size": 10,
+            "legend.fontsize": 9,
+            "legend.frameon": False,
+            "lines.linewidth": 1.6,
+            "lines.markersize": 4,
+            "pdf.fonttype": 42,
+        }
+    )
+
+
+def panels(
+    columns: int = 2, rows: int = 1, height: float = 3.1, **options: Any
+) -> tuple[Figure, Any]:
+    """A page-wide figure, and its axes in a flat list, titled (a), (b), ..."""
+    width = WIDTH if columns * rows > 1 else 6.0
+    figure, axes = plt.subplots(rows, columns, figsize=(width, height), squeeze=False, **options)
+    if axes.size > 1:
+        for letter, ax in zip("abcdefghi", axes.flat, strict=False):
+            ax.set_title(f"({letter})")
+    return figure, list(axes.flat)

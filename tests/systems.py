@@ -1,0 +1,63 @@
+"""Random small systems, and their exact solution from QuTiP's unreduced Liouvillian."""
+
+import numpy as np
+import qutip
+from hypothesis import strategies as st
+from scipy.linalg import expm
+
+import qutrit_battery as qb
+
+DEFAULT = qb.Charger()
+STRONG = qb.Charger(Omega=0.01, gamma_he=0.01)  # Figs. 6 to 11
+
+
+def zero_or(low, high):
+    return st.one_of(st.floats(low, high), st.just(0.0))
+
+
+@st.composite
+def chargers(draw, imperfect=False):
+    values = {
+        name: draw(zero_or(0.01, 1)) for name in ("Omega", "gamma_hg", "gamma_eg", "gamma_he")
+    }
+    values |= {name: draw(st.integers(-10, 10)) / 10 for name in ("Delta", "delta")}
+    if imperfect:
+        values |= {name: draw(zero_or(0.01, 0.5)) for name in ("dephasing", "n_hg", "n_eg", "n_he")}
+    return qb.Charger(**values)
+
+
+@st.composite
+def batteries(draw, imperfect=False):
+    N, loss = draw(st.integers(1, 4)), draw(zero_or(0.01, 0.2)) if imperfect else 0.0
+    ladder = draw(st.lists(zero_or(0.2, 2), min_size=N, max_size=N))
+    choices = [qb.Battery(ladder, loss=loss), qb.Battery.spin(N / 2, loss=loss)]
+    return draw(st.sampled_from([*choices, qb.Battery.oscillator(N, loss=loss)]))
+
+
+@st.composite
+def schedules(draw):
+    starts = [0, *sorted(draw(st.sets(st.sampled_from([0.5, 3.0, 7.0, 22.2, 40.0]), max_size=3)))]
+    return qb.Schedule(starts, [draw(zero_or(0.05, 1)) for _ in starts])
+
+
+def random_state(N, seed):
+    if seed % 3 == 0:
+        return qutip.rand_ket(N + 1, seed=seed)
+    if seed % 3 == 1:
+        return qutip.rand_dm(N + 1, seed=seed)
+    return qutip.qdiags([np.random.default_rng(seed).dirichlet(np.ones(N + 1))], [0])
+
+
+def evolve(equation, rho, schedule, t):
+    """Exponentiate the dense Liouvillian of equation(g), piece by piece."""
+    vector = rho.full().ravel(order="F")
+    for start, end, g in schedule.segments():
+        if start < t:
+            vector = expm(qutip.liouvillian(*equation(g)).full() * (min(end, t) - start)) @ vector
+    return qutip.Qobj(vector.reshape(rho.shape, order="F"), dims=rho.dims)
+
+
+def exact(charger, battery, schedule, t, state):
+    """The joint state of charger and battery at time t."""
+    rho = qutip.tensor(qutip.fock_dm(3, 0), state.proj() if state.isket else state)
+    return evolve(lambda g: qb.to_qutip(charger, battery, g), rho, schedule, t)
