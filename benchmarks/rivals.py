@@ -1,9 +1,10 @@
-"""Each solver on the job of Fig. 3, set-up included. All return (populations, energy, ergotropy)."""
+"""Each solver on the job of Fig. 3, set-up included. Gives populations, energy, ergotropy."""
 
 import numpy as np
 import qutip
 from scipy import sparse
 from scipy.linalg import expm
+from threadpoolctl import threadpool_limits
 
 import qutrit_battery as qb
 
@@ -28,13 +29,18 @@ def ours(N, ket=None, tolerance=1e-8):
     return run.populations, run.energy, run.ergotropy
 
 
-def mesolve(N, options, ket=None, outputs=201):
+def mesolve(N, options, storage, ket=None, outputs=201):
+    """At QuTiP's default tolerances, without the jump whose rate is zero."""
     *system, times = job(N)
-    settings = {"atol": 1e-8, "rtol": 1e-6} | options  # QuTiP's own default tolerances
-    states = qb.reference_states(*system, times[:outputs], initial=ket, options=settings)
-    return from_matrices(np.array([state.full() for state in states]))
+    H, c_ops = qb.to_qutip(*system)
+    H, *c_ops = (operator.to(storage) for operator in [H, *c_ops[:2]])
+    start = qutip.basis(3, 0) & (qutip.basis(N + 1, 0) if ket is None else ket)
+    settings = options | {"nsteps": 10**9}
+    states = qutip.mesolve(H, start.proj(), times[:outputs], c_ops, options=settings).states
+    return from_matrices(np.array([state.ptrace(1).full() for state in states]))
 
 
+@threadpool_limits.wrap(limits=1)  # faster than several threads at these sizes
 def dense_sector(N):
     """Cut the k = 0 sector out of QuTiP's Liouvillian, make it real, and exponentiate it once."""
     *system, times = job(N)

@@ -8,6 +8,7 @@ import sys
 import time
 from functools import partial
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -34,10 +35,17 @@ def timed(function, budget=4.0):
     return result, float(np.median(seconds))
 
 
-def best_mesolve_options():
-    """Race QuTiP's integrators over the first 2% of the job."""
-    entrants = [{"method": m, "matrix_form": form} for m in METHODS for form in (False, True)]
-    return min(entrants, key=lambda o: timed(partial(rivals.mesolve, 50, o, outputs=5), 1)[1])
+def best_mesolve_setting():
+    """Race QuTiP's integrators and storage formats: all on 1% of the job, the best four on 10%."""
+    entrants = [
+        ({"method": method, "matrix_form": form}, storage)
+        for method, form, storage in product(METHODS, (False, True), ("csr", "dia"))
+    ]
+    for outputs in (3, 21):
+        entrants = sorted(
+            entrants, key=lambda e: timed(partial(rivals.mesolve, 50, *e, outputs=outputs), 1)[1]
+        )[:4]
+    return entrants[0]
 
 
 def peak_megabytes(N):
@@ -66,12 +74,12 @@ def processor():
 
 
 def main():
-    options = best_mesolve_options()
-    label = f"`mesolve`, {options['method']}{', matrix form' * options['matrix_form']}"
+    options, storage = best_mesolve_setting()
+    label = f"`mesolve`, {options['method']}, {storage}{', matrix form' * options['matrix_form']}"
     solvers = {
         "`qb.charge`": partial(rivals.ours, 50),
         "dense sector": partial(rivals.dense_sector, 50),
-        label: partial(rivals.mesolve, 50, options),
+        label: partial(rivals.mesolve, 50, options, storage),
     }
     packages = ["numpy", "scipy", "qutip"]
     if importlib.util.find_spec("dynamiqs"):
@@ -82,7 +90,7 @@ def main():
     ket = qutip.Qobj(np.ones(51)).unit()
     solvers = {
         "`qb.charge`": partial(rivals.ours, 50, ket),
-        label: partial(rivals.mesolve, 50, options, ket),
+        label: partial(rivals.mesolve, 50, options, storage, ket),
     }
     rows += compare("coherent", solvers, rivals.ours(50, ket, tolerance=1e-11))[0]
 

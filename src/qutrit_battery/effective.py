@@ -110,7 +110,7 @@ def golden_rule_terms(charger: Charger, g_A: float, orders: int) -> Array:
     )
     if not energies.all():
         raise ValueError("a complex detuning is 0, and the golden-rule series divides by it")
-    return charger.Omega * np.cumprod(np.append(1.0, -check.number("g_A", g_A, 0) / energies))
+    return np.cumprod(np.append(charger.Omega, -check.number("g_A", g_A, 0) / energies))
 
 
 def fourth_order_rates(charger: Charger, battery: Battery, g: float) -> FourthOrderRates:

@@ -86,7 +86,7 @@ def reference_states(
     settings = {"method": "vern7", "atol": 1e-12, "rtol": 1e-10, "nsteps": 10**9}
     settings |= {"normalize_output": False, **(options or {})}
 
-    found = {}
+    found: dict[float, Qobj] = {}
     for start, end, coupling in as_schedule(g).segments():  # mesolve can step over a quench
         if start > times[-1]:
             break

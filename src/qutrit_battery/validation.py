@@ -1,6 +1,7 @@
 """Argument checks and size limits, shared by the public functions."""
 
 import math
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -22,9 +23,10 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
     """Return `value` as a finite float in [low, high]."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300:
-        if low <= float(value) <= high:
-            return float(value)
+    if isinstance(value, Real) and not isinstance(value, bool):
+        with suppress(OverflowError):
+            if math.isfinite(value) and low <= float(value) <= high:
+                return float(value)
     allowed = "a finite real number"
     if high < math.inf:
         allowed = f"a number from {low:g} to {high:g}"

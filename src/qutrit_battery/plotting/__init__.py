@@ -3,13 +3,14 @@
 from .curves import dynamics, mark_models, model_pair, rate_map
 from .diagrams import level_diagram, schematic
 from .slider import slider
-from .style import COLOURS, ENERGY, ERGOTROPY, TIME, panels, use_style
+from .style import COLOURS, ENERGY, ERGOTROPY, TIME, beta_label, panels, use_style
 
 __all__ = [
     "COLOURS",
     "ENERGY",
     "ERGOTROPY",
     "TIME",
+    "beta_label",
     "dynamics",
     "level_diagram",
     "mark_models",

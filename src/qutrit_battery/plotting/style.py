@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 # The colour-blind-safe palette of Okabe and Ito, without its pale yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-LINES = {"full": "-", "effective": "--", "fourth-order": ":"}
+LINES: dict[str, Any] = {"full": "-", "effective": "--", "fourth-order": ":"}
 TIME = r"$\gamma_{eg}\,t$"
 ENERGY = r"stored energy $\Delta E\,/\,E_B$"
 ERGOTROPY = r"ergotropy $\mathcal{E}\,/\,E_B$"
@@ -37,6 +37,11 @@ def use_style() -> None:
             "pdf.fonttype": 42,
         }
     )
+
+
+def beta_label(beta: float) -> str:
+    """The legend entry of a thermal start."""
+    return rf"$\beta = {beta:g}$".replace("inf", r"\infty")
 
 
 def panels(

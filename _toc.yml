@@ -1,0 +1,29 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    chapters:
+      - file: book/introduction
+      - file: book/model
+      - file: book/effective
+      - file: book/spin
+      - file: book/oscillator
+      - file: book/conclusion
+      - file: book/derivation
+  - caption: Test it yourself
+    chapters:
+      - file: book/review
+      - file: book/custom
+  - caption: Beyond the paper
+    chapters:
+      - file: book/best_schedule
+      - file: book/cost
+      - file: book/imperfections
+      - file: book/sweeps
+  - caption: Reference
+    chapters:
+      - file: book/reference/using
+      - file: book/reference/api
+      - file: book/reference/solver
+      - file: book/reference/map
+      - file: book/reference/developing

@@ -1,0 +1,61 @@
+"""Finding the book's sources, and each chapter's defaults."""
+
+import ast
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from .parameters import PARAMETERS, Values, read_values
+from .spelling import InputError, nearest, shown
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A checkout is read in place; a wheel carries its own copy.
+_IN_CHECKOUT = _PACKAGE.parent.name == "src" and (_PACKAGE.parents[1] / "_toc.yml").exists()
+SOURCE = _PACKAGE.parents[1] if _IN_CHECKOUT else _PACKAGE / "_source"
+
+
+@cache
+def notebooks() -> dict[str, Path]:
+    """The executable pages by name, in the book's order."""
+    toc = yaml.safe_load((SOURCE / "_toc.yml").read_text(encoding="utf-8"))
+    pages = [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
+    paths = (SOURCE / f"{page}.ipynb" for page in pages)
+    return {path.stem: path for path in paths if path.exists()}
+
+
+def find(name: str) -> str:
+    """The standard name of a chapter."""
+    if (stem := Path(name.strip()).stem.lower()) not in notebooks():
+        hint = nearest(stem, notebooks())
+        raise InputError(f"unknown chapter {shown(name)}; the nearest valid name is {hint}")
+    return stem
+
+
+def title(name: str) -> str:
+    """The chapter's heading."""
+    return "".join(_cells(name)[0]["source"]).splitlines()[0].lstrip("# ")
+
+
+def defaults(name: str) -> Values:
+    """The values in the chapter's parameters cell."""
+    cell = next(c for c in _cells(name) if "parameters" in c["metadata"].get("tags", ()))
+    pairs = [(n, ast.literal_eval(value)) for n, value in assignments("".join(cell["source"]))]
+    return read_values(pairs, PARAMETERS)
+
+
+def assignments(source: str) -> list[tuple[str, ast.expr]]:
+    """Each `name = value` at the top level of a cell."""
+    return [
+        (target.id, node.value)
+        for node in ast.parse(source).body
+        if isinstance(node, ast.Assign)
+        for target in node.targets
+        if isinstance(target, ast.Name)
+    ]
+
+
+def _cells(name: str) -> Any:
+    return json.loads(notebooks()[name].read_text(encoding="utf-8"))["cells"]

@@ -1,0 +1,109 @@
+"""Claims about the truncated oscillator, Sec. V."""
+
+import numpy as np
+
+import qutrit_battery as qb
+
+from .claim import (
+    AS_STATED,
+    EXACT,
+    PARTLY,
+    PERFECT,
+    SMALL,
+    TWOFOLD,
+    Finding,
+    claim,
+    every,
+    graded,
+    listed,
+)
+from .setups import BETAS_TEXT, N, Setups
+from .spin import agreement, rate_formula
+from .uniform import hotter_is_faster
+
+
+@claim("Eqs. (24), (25), Fig. 8", "oscillator", EXACT)
+def oscillator_rates(s: Setups) -> Finding:
+    """The oscillator's rates follow from A_n^2 = n + 1, so the optimal g falls with n."""
+    return rate_formula(s.unquenched, np.arange(N) + 1.0)
+
+
+@claim("Eq. (26), Fig. 10", "oscillator", TWOFOLD)
+def quench_accelerates(s: Setups) -> Finding:
+    """Retuning g to the mean level speeds up charging abruptly and strongly."""
+    before, _, after = np.diff(qb.charge(*s.quenched.system(), [45e3, 5e4, 51e3, 56e3]).energy)
+    times = s.unquenched.time(0.95), s.quenched.time(0.95)
+    text = (
+        f"A quench at 500 multiplies the power by {after / before:.1f}, and cuts the time to 95% "
+        f"from {times[0]:.0f} to {times[1]:.0f}."
+    )
+    return text, every(after > TWOFOLD.size * before, times[0] > TWOFOLD.size * times[1])
+
+
+@claim("Fig. 9a", "oscillator", SMALL, PARTLY)
+def quench_plateau(s: Setups) -> Finding:
+    """The saturation time is low and steady for quench times from 500 to 1000."""
+    cases = [s.quenched.but(taus=[tau]) for tau in (500, 700, 1000, 250, 2000)]
+    effective, full = (np.array([c.time(model=m) for c in cases]) for m in ("effective", "full"))
+    text = (
+        f"Times to 99% for quenches at 500, 700, 1000: {listed(effective[:3])} (effective) and "
+        f"{listed(full[:3])} (full). The threshold is our choice; at 98% the full model "
+        f"gives {listed([c.time(0.98) for c in cases[:3]])}."
+    )
+    # The last two quenches lie outside the window: the plateau must be as low as they are.
+    return text, graded(*(t[:3].max() < (1 + SMALL.size) * t.min() for t in (effective, full)))
+
+
+@claim("Fig. 9b", "oscillator", SMALL)
+def more_quenches(s: Setups) -> Finding:
+    """Several quenches in that window shorten the time further, with a gain that soon saturates."""
+    cases = [s.quenched.but(taus=np.linspace(500, 1000, count)) for count in (1, 2, 3, 6)]
+    times = [case.time(model="effective") for case in cases]
+    text = f"Effective times to 99% with 1, 2, 3, 6 quenches: {listed(times)}."
+    return text, every(np.diff(times) < 0, times[3] > (1 - SMALL.size) * times[2])
+
+
+@claim("Fig. 10", "oscillator", PERFECT, PARTLY)
+def unquenched_matches(s: Setups) -> Finding:
+    """Without a quench the effective and full dynamics match perfectly."""
+    text, verdict = agreement(s.unquenched, PERFECT.size)
+    early = s.unquenched.but(end=3000).gap("ergotropy")
+    return f"{text} That is over the whole charge; up to time 3000 it is {early:.1%}.", verdict
+
+
+@claim("Fig. 10", "oscillator", SMALL)
+def slight_overestimate(s: Setups) -> Finding:
+    """After a quench the effective model runs slightly ahead."""
+    cases = s.quenched, s.quenched_late
+    gaps = np.array([case.gap("ergotropy") for case in cases])
+    ahead = all((case.effective.energy >= case.full.energy).all() for case in cases)
+    text = f"For quenches at 500 and 1000 its ergotropy is off by up to {listed(gaps, '.1%')}"
+    return f"{text}, and it is {'always' if ahead else 'not always'} ahead.", every(
+        gaps < SMALL.size, ahead
+    )
+
+
+@claim("Fig. 11b", "oscillator", AS_STATED)
+def oscillator_hotter_is_faster(s: Setups) -> Finding:
+    """A hotter oscillator gains ergotropy sooner."""
+    return hotter_is_faster(s.quenched)
+
+
+@claim("Sec. V, Fig. 11", "oscillator", PERFECT)
+def insensitive_to_beta(s: Setups) -> Finding:
+    """The held ergotropy is insensitive to the starting temperature."""
+    spread = np.ptp([case.held for case in s.quenched.thermal])
+    text = f"It varies by {spread:.1%}: little, but not zero, as the start decides the quenched g."
+    return text, every(spread < PERFECT.size)
+
+
+@claim("Sec. V, Fig. 11", "oscillator", AS_STATED, PARTLY)
+def oscillator_holds(s: Setups) -> Finding:
+    """The quenched oscillator holds more than 0.994 of the maximal ergotropy."""
+    held = [case.held for case in s.quenched.thermal]
+    text = (
+        f"It holds {listed(held, '.4f')} for beta = {BETAS_TEXT}, and "
+        f"{s.unquenched.held:.4f} without a quench. From the ground state the steady energy is "
+        f"{s.quenched.steady.energy / N:.4f}; our guess is that the paper quotes that."
+    )
+    return text, graded(*(share > 0.994 for share in held))

@@ -1,0 +1,106 @@
+"""The paper's own parameter sets, each solved at most once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+import qutrit_battery as qb
+
+from ...validation import Array
+
+N = 50
+BETAS = (np.inf, 0.3, 0.1, 0.05)  # our choice: the paper's text does not list them
+BETAS_TEXT = ", ".join(f"{beta:g}" for beta in BETAS)
+
+
+@dataclass(frozen=True)
+class Case:
+    """One curve of the paper. Times are gamma_eg t."""
+
+    charger: qb.Charger
+    battery: qb.Battery
+    level: float = 0  # the level for which g starts optimal
+    taus: Sequence[float] = ()
+    beta: float = np.inf
+    end: float = 3000
+
+    def but(self, **changes: Any) -> "Case":
+        """The same case with other settings, the charger's among them."""
+        of_charger = {n: changes.pop(n) for n in list(changes) if hasattr(self.charger, n)}
+        return replace(self, charger=replace(self.charger, **of_charger), **changes)
+
+    @property
+    def g(self) -> float:
+        """The coupling before any quench."""
+        return qb.optimal_coupling(self.charger, self.battery, self.level)
+
+    @property
+    def times(self) -> Array:
+        """The output times, in 1/E_B."""
+        return np.linspace(0, self.end / self.charger.gamma_eg, 1501)
+
+    def system(self, model: str = "full") -> tuple[qb.Charger, qb.Battery, qb.Schedule]:
+        """Charger, battery and schedule, with the quenches set by `model`."""
+        taus = np.array(self.taus) / self.charger.gamma_eg
+        schedule = qb.quench_schedule(
+            self.charger, self.battery, taus, g=self.g, **self._run(model)
+        )
+        return self.charger, self.battery, schedule
+
+    @cached_property
+    def full(self) -> qb.Run:
+        """The run of Eq. (4)."""
+        return qb.charge(*self.system(), self.times, **self._run("full"))
+
+    @cached_property
+    def effective(self) -> qb.Run:
+        """The run of Eq. (8)."""
+        return qb.charge(*self.system("effective"), self.times, **self._run("effective"))
+
+    @cached_property
+    def steady(self) -> qb.SteadyState:
+        """The steady state of Eq. (4)."""
+        return qb.steady_state(*self.system())
+
+    @property
+    def held(self) -> float:
+        """The steady ergotropy, as a share of the maximum."""
+        return self.steady.ergotropy / self.battery.N
+
+    def gap(self, name: str) -> float:
+        """The largest difference between the two models, as a share of the full charge."""
+        difference = getattr(self.full, name) - getattr(self.effective, name)
+        return float(np.abs(difference).max() / self.battery.N)
+
+    def time(self, fraction: float = 0.99, model: str = "full") -> float:
+        """The charging time."""
+        time = qb.charging_time(*self.system(model), fraction, **self._run(model))
+        return self.charger.gamma_eg * time
+
+    @cached_property
+    def thermal(self) -> list["Case"]:
+        """This case from ever hotter starts."""
+        return [self.but(beta=beta) for beta in BETAS]
+
+    def _run(self, model: str) -> dict[str, Any]:
+        return {"initial": self.battery.thermal(self.beta), "model": model}
+
+
+class Setups:
+    """The cases of the paper's figures."""
+
+    def __init__(self) -> None:
+        stronger = qb.Charger(Omega=0.01, gamma_he=0.01)
+        self.fig3 = Case(qb.Charger(), qb.Battery.uniform(N))
+        self.drives = [self.fig3.but(Omega=0.0025, end=12000), self.fig3, self.fig3.but(Omega=0.01)]
+        self.fig4 = self.fig3.but(gamma_he=0.01, end=4000)
+        self.spin_middle = Case(stronger, qb.Battery.spin(N / 2), level=N / 2, end=8000)
+        self.spin_bottom = self.spin_middle.but(level=0)
+        self.unquenched = Case(stronger, qb.Battery.oscillator(N), end=20000)
+        self.quenched = self.unquenched.but(taus=[500], end=3000)
+        self.quenched_late = self.quenched.but(taus=[1000])
+        # Uneven rungs and three decays, so that no mistake hides behind a symmetry.
+        self.small = (stronger, qb.Battery([1.0, 1.7, 0.6]), 0.03)

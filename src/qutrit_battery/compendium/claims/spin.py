@@ -1,0 +1,114 @@
+"""Claims about the large spin, Sec. IV."""
+
+import numpy as np
+
+import qutrit_battery as qb
+
+from ..moments import at_crossing
+from .claim import (
+    AS_STATED,
+    EXACT,
+    MANY,
+    MODERATE,
+    PARTLY,
+    PERFECT,
+    SMALL,
+    Finding,
+    claim,
+    every,
+    graded,
+    identity,
+    listed,
+)
+from .setups import Case, N, Setups
+from .uniform import hotter_is_faster
+
+
+def agreement(case: Case, allowed: float) -> Finding:
+    """Whether the two models agree in energy and in ergotropy."""
+    gaps = case.gap("energy"), case.gap("ergotropy")
+    text = f"They differ by up to {gaps[0]:.1%} in energy and {gaps[1]:.1%} in ergotropy."
+    return text, graded(*(gap < allowed for gap in gaps))
+
+
+def rate_formula(case: Case, A_squared: np.ndarray) -> Finding:
+    """Whether the module's rates and optima are the paper's formulas with these rungs."""
+    c, g = case.charger, case.g
+    product = c.Delta_tilde * c.delta_tilde
+    rates = c.gamma_eg * c.Omega**2 * g**2 * A_squared / abs(g**2 * A_squared - product) ** 2
+    optima = np.array([qb.optimal_coupling(c, case.battery, n) for n in range(N)])
+    ratios = [qb.effective_rates(c, case.battery, g) / rates, optima**2 * A_squared / abs(product)]
+    return identity("The printed formulas against the general ones", ratios, 1)
+
+
+@claim("Eqs. (21)-(23)", "spin", EXACT)
+def spin_rates(s: Setups) -> Finding:
+    """The spin's rates and optimal couplings follow from A_m^2 = J(J+1) - m(m+1)."""
+    J, m = N / 2, np.arange(N) - N / 2
+    return rate_formula(s.spin_middle, J * (J + 1) - m * (m + 1))
+
+
+@claim("Fig. 5", "spin", MANY)
+def middle_suits_many(s: Setups) -> Finding:
+    """The coupling that is optimal for m = 0 is close to optimal for many levels."""
+    rates = qb.effective_rates(s.spin_middle.charger, s.spin_middle.battery, s.spin_middle.g)
+    count = (rates > (1 - SMALL.size) * rates.max()).sum()
+    return f"{count} of {N} rungs run within 10% of the best rate.", every(count > MANY.size * N)
+
+
+@claim("Fig. 6b", "spin", PERFECT)
+def passive_at_first(s: Setups) -> Finding:
+    """With that coupling the battery first gains energy but next to no ergotropy."""
+    run = s.spin_middle.full
+    energy = at_crossing(run.ergotropy - 0.01, run.energy)
+    return f"The ergotropy passes 0.01 only at energy {energy:.0f}.", every(
+        energy > PERFECT.size * N
+    )
+
+
+@claim("Fig. 6, Sec. VI", "spin", AS_STATED)
+def middle_overtakes(s: Setups) -> Finding:
+    """The coupling for m = -J leads at first; the one for m = 0 overtakes it and wins by far."""
+    middle, bottom = s.spin_middle, s.spin_bottom
+    lead = middle.full.ergotropy - bottom.full.ergotropy
+    crossing = at_crossing(lead - 1e-6, middle.charger.gamma_eg * middle.times)
+    times = middle.time(), bottom.time()
+    text = f"The ergotropies cross at {crossing:.0f}. Times to 99%: {listed(times)} for m = 0, -J."
+    return text, every(lead.min() < -1, crossing < times[0] < times[1])
+
+
+@claim("Fig. 6", "spin", PERFECT, PARTLY)
+def bottom_matches(s: Setups) -> Finding:
+    """For m = -J the effective and full dynamics match perfectly."""
+    return agreement(s.spin_bottom, PERFECT.size)
+
+
+@claim("Fig. 6", "spin", MODERATE, PARTLY)
+def middle_deviates(s: Setups) -> Finding:
+    """For m = 0 they deviate moderately."""
+    return agreement(s.spin_middle, MODERATE.size)
+
+
+@claim("Sec. IV", "derivation", PERFECT, PARTLY)
+def cause_of_deviation(s: Setups) -> Finding:
+    """That deviation comes from the charger leaving its ground state."""
+    faint = s.spin_middle.but(Omega=1e-3, end=3e5)
+    gaps = [case.gap("energy") for case in (s.spin_middle, faint, faint.but(gamma_he=0))]
+    text = (
+        f"A ten times weaker drive cuts the energy gap from {gaps[0]:.1%} to {gaps[1]:.1%}. "
+        f"The rest is the neglected gamma_he: without it, {gaps[2]:.1%} remains."
+    )
+    return text, graded(gaps[1] < gaps[0] - PERFECT.size, gaps[1] < PERFECT.size)
+
+
+@claim("Sec. IV, Fig. 7", "spin", AS_STATED)
+def spin_holds(s: Setups) -> Finding:
+    """The spin holds more than 0.995 of the maximal ergotropy, at every temperature."""
+    held = np.array([case.full.ergotropy[-1] / N for case in s.spin_middle.thermal])
+    return f"Four temperatures end at {listed(held, '.4f')}.", every(held > 0.995)
+
+
+@claim("Fig. 7b", "spin", AS_STATED)
+def spin_hotter_is_faster(s: Setups) -> Finding:
+    """A hotter spin gains ergotropy sooner."""
+    return hotter_is_faster(s.spin_middle)

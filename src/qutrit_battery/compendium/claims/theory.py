@@ -1,0 +1,159 @@
+"""Claims about the effective master equation, Sec. III."""
+
+import itertools
+
+import numpy as np
+import qutip
+from scipy.optimize import minimize_scalar
+
+import qutrit_battery as qb
+
+from .. import by_inversion
+from ..fluxonium import rate_ratios
+from .claim import (
+    DECADE,
+    DIFFERS,
+    EXACT,
+    PARTLY,
+    SMALL,
+    SOLVER,
+    Finding,
+    claim,
+    every,
+    graded,
+    identity,
+)
+from .setups import Setups
+
+
+@claim("Eqs. (5)-(10), (A19)-(A29)", "derivation", EXACT)
+def effective_operators(s: Setups) -> Finding:
+    """The effective Hamiltonian and jumps have these closed forms, the top level included."""
+    closed = [operator.full() for operator in qb.effective_operators(*s.small)]
+    return identity(
+        "Closed forms against matrix inversion", closed, by_inversion.operators(*s.small)
+    )
+
+
+@claim("Eq. (10b)", "review", EXACT, DIFFERS)
+def misprint_missing_g(s: Setups) -> Finding:
+    """The charging jump can also be written as a function of A^+ A times A^+, as printed."""
+    c, battery, g = s.small
+    raising = np.diag(battery.ladder, -1)
+    denominator = g**2 * raising @ raising.T - c.Delta_tilde * c.delta_tilde * np.eye(len(raising))
+    printed = c.gamma_eg**0.5 * c.Omega * np.linalg.solve(denominator, raising)
+    correct = by_inversion.operators(*s.small)[2]
+    ratio = np.linalg.norm(printed) / np.linalg.norm(correct)
+    text = (
+        f"At g = {g} the printed operator is {ratio:.4g} times the sum beside it: a factor g is "
+        "missing. The paper's rates use the correct form."
+    )
+    return text, identity("", printed, correct)[1]
+
+
+def _path_sum(charger: qb.Charger, g_A: float, order: int, indices: int) -> complex:
+    """Eq. (13) by brute force, summing over `indices` excited states (1 is h, 2 is e)."""
+    V = np.array([[0, charger.Omega, 0], [charger.Omega, 0, g_A], [0, g_A, 0]])
+    energy = np.array([0, charger.Delta_tilde, charger.delta_tilde])
+    total = 0j
+    for states in itertools.product((1, 2), repeat=indices):
+        path = [0, *states[: order - 1], 2 - order % 2]
+        total += V[path[1:], path[:-1]].prod() / (-energy[path[1:-1]]).prod()
+    return total
+
+
+@claim("Eqs. (11)-(14)", "effective", EXACT)
+def golden_rule_terms(s: Setups) -> Finding:
+    """The terms of the expansion in g are high-order golden-rule couplings."""
+    c, g = s.fig3.charger, s.fig3.g
+    paths = [_path_sum(c, g, order, order - 1) for order in range(1, 8)]
+    return identity("Orders 1 to 7 against sums over paths", qb.golden_rule_terms(c, g, 7), paths)
+
+
+@claim("Eq. (13)", "review", EXACT, DIFFERS)
+def misprint_extra_index(s: Setups) -> Finding:
+    """The coupling of order l is a sum over l intermediate states, as printed."""
+    c, g = s.fig3.charger, s.fig3.g
+    printed, correct = _path_sum(c, g, 3, 3), qb.golden_rule_terms(c, g, 3)[-1]
+    text = (
+        f"Taken literally, order 3 comes out {abs(printed / correct):.4g} times too large: the "
+        "last index appears in no term. A path has l - 1 intermediate states."
+    )
+    return text, identity("", printed, correct)[1]
+
+
+@claim("Eqs. (11), (14)", "effective", EXACT, PARTLY)
+def series_sums(s: Setups) -> Finding:
+    """Summing the golden-rule series gives the same effective operators."""
+    c, errors = s.fig3.charger, []
+    for g in (s.fig3.g / 2, s.fig3.g):
+        total = c.gamma_eg**0.5 / c.delta_tilde * qb.golden_rule_terms(c, g, 200)[1::2].sum()
+        errors.append(abs(total / by_inversion.operators(c, qb.Battery([1]), g)[2][1, 0] - 1))
+    text = (
+        f"After 200 orders the sum is off by {errors[0]:.1%} at half the optimal g, but by "
+        f"{errors[1]:.1%} at the optimum, where its ratio has modulus "
+        f"{g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g}. "
+        "The closed form does not need the series."
+    )
+    return text, graded(*(error < EXACT.size for error in errors))
+
+
+@claim("Eq. (15)", "effective", SOLVER)
+def effective_rate(s: Setups) -> Finding:
+    """For a weak drive the battery climbs at the rate gamma_eff."""
+    faint, couplings = s.fig3.but(Omega=2e-6).charger, s.fig3.g * np.array([0.3, 1, 3])
+    rates = [qb.effective_rates(faint, s.fig3.battery, g)[0] for g in couplings]
+    currents = [qb.steady_current(faint, g) for g in couplings]
+    return identity("Rate against the exact current at Omega = 2e-6", rates, currents, SOLVER)
+
+
+@claim("Eqs. (16), (17)", "effective", SOLVER)
+def optimum(s: Setups) -> Finding:
+    """The rate peaks where (g A_n)^2 is the modulus of the detunings' product, at this height."""
+    c, rung = s.fig4.charger, qb.Battery([1])
+    best = minimize_scalar(
+        lambda g: -(abs(by_inversion.operators(c, rung, g)[2][1, 0]) ** 2),
+        bounds=(0, 1),
+        options={"xatol": 1e-12},
+    )
+    product = c.Delta_tilde * c.delta_tilde
+    height = c.gamma_eg * c.Omega**2 / (4 * abs(product) * np.sin(np.angle(product) / 2) ** 2)
+    ratios = [s.fig4.g / best.x, height / -best.fun]
+    return identity("Position and height against a numerical search", ratios, 1, SOLVER)
+
+
+@claim("Sec. III, below Eq. (20)", "effective", EXACT)
+def diagonal_terms(s: Setups) -> Finding:
+    """The effective Hamiltonian and the dephasing jump leave the energy alone."""
+    H, L_hg, L_eg = map(qutip.Qobj, by_inversion.operators(*s.small))
+    energy = qutip.operator_to_vector(qutip.num(4)).dag()
+    whole, jump_alone = (
+        energy * qutip.liouvillian(H, [L_hg, L_eg]),
+        energy * qutip.lindblad_dissipator(L_eg),
+    )
+    return identity("Energy flow with and without them", whole.full(), jump_alone.full())
+
+
+@claim("Sec. III", "conclusion", SMALL)
+def charger_stays_low(s: Setups) -> Finding:
+    """The qutrit stays mostly in its ground state."""
+    cases = (s.fig3, s.spin_middle, s.quenched)
+    peak = max((1 - case.full.charger_populations[:, 0]).max() for case in cases)
+    return f"It is excited {peak:.1%} of the time at most (Figs. 3, 6, 10).", every(
+        peak < SMALL.size
+    )
+
+
+@claim("Sec. III", "review", DECADE, PARTLY)
+def fluxonium(_: Setups) -> Finding:
+    """In a fluxonium at flux 0.05 to 0.15, gamma_he is of the order of gamma_eg, and gamma_hg
+    is an order of magnitude larger."""
+    he, hg = rate_ratios(np.linspace(0.05, 0.15, 11))
+    holds = (abs(np.log10(he)) < DECADE.size) & (abs(np.log10(hg / he) - 1) < DECADE.size)
+    text = (
+        f"With our device and noise model, gamma_he / gamma_eg runs from {he.min():.2f} to "
+        f"{he.max():.1f} and gamma_hg / gamma_eg from {hg.min():.1f} to {hg.max():.0f}. "
+        f"gamma_hg / gamma_he is {(hg / he).min():.1f} to {(hg / he).max():.1f}. "
+        f"Both statements hold at {holds.sum()} of {holds.size} evenly spaced fluxes."
+    )
+    return text, graded(*holds)

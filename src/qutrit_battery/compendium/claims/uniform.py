@@ -1,0 +1,138 @@
+"""Claims about the uniform ladder, Figs. 3 and 4."""
+
+import numpy as np
+
+import qutrit_battery as qb
+
+from ..moments import at_crossing, ergotropy_at_takeover
+from .claim import (
+    AS_STATED,
+    DIGITS,
+    PARTLY,
+    SMALL,
+    SOLVER,
+    Finding,
+    claim,
+    every,
+    graded,
+    listed,
+)
+from .setups import BETAS_TEXT, Case, Setups
+
+
+def hotter_is_faster(case: Case) -> Finding:
+    """The test behind three claims."""
+    times = [each.time(0.5) for each in case.thermal]
+    text = f"Half the maximum is reached at {listed(times)} for beta = {BETAS_TEXT}."
+    return text, every(np.diff(times) < 0)
+
+
+def _speed_up(run: qb.Run) -> float:
+    """The ergotropy's steepest slope, over its slope when it passes 20."""
+    slope = np.gradient(run.ergotropy)
+    return float(slope.max() / at_crossing(run.ergotropy - 20, slope))
+
+
+@claim("Fig. 3a, b", "effective", AS_STATED)
+def stronger_drive_is_faster(s: Setups) -> Finding:
+    """A stronger drive charges faster."""
+    times = [case.time() for case in s.drives]
+    return f"Times to 99%: {listed(times)} for Omega = 0.0025, 0.005, 0.01.", every(
+        np.diff(times) < 0
+    )
+
+
+@claim("Fig. 3a, b", "effective", AS_STATED)
+def error_grows_with_drive(s: Setups) -> Finding:
+    """The effective model strays further from the full one as the drive grows."""
+    gaps = [case.gap("energy") for case in s.drives]
+    return f"Largest energy gaps for the same drives: {listed(gaps, '.1%')}.", every(
+        np.diff(gaps) > 0
+    )
+
+
+@claim("Fig. 3b", "effective", SMALL)
+def ergotropy_kink(s: Setups) -> Finding:
+    """The ergotropy's slope changes abruptly near 30, where the passive state's energy turns
+    down. The energy shows nothing there."""
+    run = s.fig3.full
+    late = run.ergotropy > 15
+    bend = run.ergotropy[late][np.gradient(np.gradient(run.ergotropy))[late].argmax()]
+    turn = run.ergotropy[(run.energy - run.ergotropy).argmax()]
+    smooth = np.diff(run.energy, 2)[late[2:]].max() < SOLVER.size
+    text = (
+        f"The sharpest bend is at {bend:.0f}, and the slope grows by a factor "
+        f"{_speed_up(run):.2f}. The passive energy peaks at ergotropy {turn:.0f}. "
+        f"The energy {'does not speed' if smooth else 'speeds'} up."
+    )
+    return text, every(abs(np.array([bend, turn]) / 30 - 1) < SMALL.size, smooth)
+
+
+@claim("Sec. III, Fig. 3c", "effective", DIGITS, PARTLY)
+def top_level_takes_over(s: Setups) -> Finding:
+    """The top level becomes the most populated at ergotropy 30.8."""
+    found = [ergotropy_at_takeover(run) for run in (s.fig3.effective, s.fig3.full)]
+    text = (
+        f"{found[0]:.2f} in the effective model, {found[1]:.2f} in the full one. The paper does "
+        "not name the model; our guess is that it used the effective one."
+    )
+    return text, graded(*(abs(x - 30.8) <= 0.1 * DIGITS.size for x in found))
+
+
+@claim("Fig. 3c", "effective", DIGITS, PARTLY)
+def top_level_populations(s: Setups) -> Finding:
+    """At ergotropy 25, 30 and 35 the top level holds about 0.005, 0.05 and 0.15."""
+    found = [
+        np.array([at_crossing(run.ergotropy - x, run.populations[:, -1]) for x in (25, 30, 35)])
+        for run in (s.fig3.effective, s.fig3.full)
+    ]
+    text = (
+        f"Effective model: {listed(found[0], '.4f')}. Full model: {listed(found[1], '.4f')}. "
+        "In the effective model these do not depend on the rate at all."
+    )
+    allowed = DIGITS.size * np.array([0.001, 0.01, 0.01])
+    return text, graded(*(abs(x - [0.005, 0.05, 0.15]) <= allowed for x in found))
+
+
+@claim("Fig. 4", "effective", SOLVER)
+def thermal_starts_rise(s: Setups) -> Finding:
+    """From thermal starts, energy and ergotropy both rise monotonically."""
+    curves = np.array([(c.full.energy, c.full.ergotropy) for c in s.fig4.thermal])
+    fall = (np.maximum.accumulate(curves, axis=-1) - curves).max()
+    return f"The largest fall, over four temperatures, is {fall:.6f}.", every(fall < SOLVER.size)
+
+
+@claim("Fig. 4", "effective", SMALL)
+def hot_start_stores_less(s: Setups) -> Finding:
+    """A hot battery gains much less energy than ergotropy."""
+    run = s.fig4.thermal[-1].full
+    energy, ergotropy = run.stored_energy[-1], run.ergotropy[-1]
+    text = f"For beta = 0.05 it gains {energy:.1f} in energy and {ergotropy:.1f} in ergotropy."
+    return text, every(energy < (1 - SMALL.size) * ergotropy)
+
+
+@claim("Fig. 4b", "effective", AS_STATED)
+def uniform_hotter_is_faster(s: Setups) -> Finding:
+    """A hotter battery gains ergotropy sooner."""
+    return hotter_is_faster(s.fig4)
+
+
+@claim("Fig. 4b", "effective", AS_STATED)
+def kink_fades_when_hot(s: Setups) -> Finding:
+    """The two stages of the ergotropy are less distinct from a hot start."""
+    cold, hot = (_speed_up(s.fig4.thermal[i].full) for i in (0, -1))
+    text = (
+        f"After ergotropy 20 the slope grows {cold:.2f} times when cold, {hot:.2f} at beta = 0.05."
+    )
+    return text, every(hot < cold)
+
+
+@claim("Sec. III, Fig. 4", "effective", SMALL, PARTLY)
+def marginal_gamma_he(s: Setups) -> Finding:
+    """Switching on gamma_he = gamma_eg has only a marginal effect on charging."""
+    without, with_it = s.fig3.time(), s.fig4.time()
+    text = (
+        f"The held ergotropy drops by only {1 - s.fig4.held:.2%}, but the time to 99% goes from "
+        f"{without:.0f} to {with_it:.0f}, up {with_it / without - 1:.0%}."
+    )
+    return text, graded(1 - s.fig4.held < SMALL.size, with_it / without - 1 < SMALL.size)

@@ -1,0 +1,140 @@
+"""The command `qutrit-battery`. Heavy tools load only once the input has been accepted."""
+
+import json
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import __version__
+from . import chapters as book
+from .parameter_files import read_file, to_yaml
+from .parameters import PARAMETERS, complete, read_values
+from .spelling import InputError
+
+PATH = click.Path(path_type=Path)
+force_option = click.option("--force", is_flag=True, help="Replace an earlier result.")
+
+
+def _only_file(_context: Any, _option: Any, files: tuple[Path, ...]) -> list[tuple[str, Any]]:
+    if len(files) > 1:
+        raise InputError(f"-f is given twice, as {files[0]} and {files[1]}")
+    return read_file(files[0]) if files else []
+
+
+file_option = click.option(
+    "-f",
+    "--file",
+    "from_file",
+    type=PATH,
+    multiple=True,
+    callback=_only_file,
+    help="Parameters in YAML, JSON or TOML.",
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__)
+def cli() -> None:
+    """Rerun, build and review 'Dissipative qutrit-mediated stable charging'."""
+
+
+@cli.command()
+@click.argument("name", required=False)
+def chapters(name: str | None) -> None:
+    """List the chapters, or one chapter's parameters."""
+    rows: list[tuple[str, ...]] = [(each, book.title(each)) for each in book.notebooks()]
+    if name:
+        rows = [("name", "default", "unit", "meaning")]
+        for each, value in book.defaults(book.find(name)).items():
+            rows.append((each, str(value), PARAMETERS[each].unit, PARAMETERS[each].meaning))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+@cli.command()
+@click.argument("chapter")
+@click.option(
+    "-p",
+    "--parameter",
+    "typed",
+    nargs=2,
+    multiple=True,
+    metavar="NAME VALUE",
+    help="Set a parameter, overriding the file.",
+)
+@file_option
+@click.option("--out", type=PATH, help="The result folder.  [default: results/CHAPTER]")
+@click.option("--dry-run", is_flag=True, help="Print the resolved parameters and run nothing.")
+@force_option
+def rerun(
+    chapter: str, typed: Any, from_file: Any, out: Path | None, dry_run: bool, force: bool
+) -> None:
+    """Run one chapter with new parameters."""
+    name = book.find(chapter)
+    defaults = book.defaults(name)
+    values = complete(defaults, read_values(from_file, defaults) | read_values(typed, defaults))
+    if dry_run:
+        click.echo(to_yaml(values), nl=False)
+        return
+    from .rerun import rerun as run
+
+    click.echo(f"Open {run(name, values, out or Path('results', name), force).resolve()}")
+
+
+@cli.command()
+@file_option
+@click.option("--out", type=PATH, default="_build/html", show_default=True, help="The folder.")
+@force_option
+def build(from_file: Any, out: Path, force: bool) -> None:
+    """Build the whole book; with a file, an edition for those parameters."""
+    from .build import build as run
+
+    click.echo(f"Open {run(from_file, out, force).resolve()}")
+
+
+@cli.command()
+@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the table.")
+@click.option("--independent", is_flag=True, help="Also redo the main curves in QuTiP (minutes).")
+def verify(as_json: bool, independent: bool) -> int:
+    """Test the paper's claims. Fails if a verdict is not the documented one."""
+    from .claims import report
+
+    result = report.make(independent)
+    click.echo(json.dumps(result, indent=1) if as_json else report.as_text(result))
+    return 0 if result["as_documented"] else 1
+
+
+@cli.command()
+@click.argument("file", type=PATH)
+@click.option("--out", type=PATH, required=True, help="The CSV file to write.")
+@click.option("--workers", type=click.IntRange(1, 1024), help="Processes.  [default: all cores]")
+@click.option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler.")
+@force_option
+def sweep(file: Path, out: Path, force: bool, **options: Any) -> int:
+    """Tabulate charging time and steady state over the lists in FILE."""
+    from .sweep_table import sweep_to_csv
+
+    try:
+        points, failed = sweep_to_csv(file, out, force, **options)
+    except KeyboardInterrupt:
+        raise RuntimeError("the sweep was interrupted; the same command resumes it") from None
+    click.echo(f"Wrote {points} points to {out}; {failed} with an entry in the column 'error'.")
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit status: 0 for success, 2 for input that was refused, 1 for a run that failed."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    try:
+        return int(cli.main(arguments, "qutrit-battery", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (ValueError, RuntimeError, OSError) as error:
+        print(f"error: {str(error) or 'interrupted'}", file=sys.stderr)
+        return 2 if isinstance(error, ValueError) else 1

@@ -1,0 +1,77 @@
+"""The numbers behind a figure, read back from what was drawn."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.container import BarContainer
+from matplotlib.figure import Figure
+from matplotlib.patches import StepPatch
+
+from ..validation import Array
+
+
+class Series(NamedTuple):
+    """One curve, histogram or colour map: columns x, y and, for a map, z."""
+
+    panel: str
+    name: str
+    model: str
+    axes: Axes
+    columns: Array
+
+
+def series(figure: Figure) -> Iterator[Series]:
+    """Everything plotted in data coordinates. Diagrams and guide lines have none."""
+    panels = [ax for ax in figure.axes if ax.axison and ax.get_label() != "<colorbar>"]
+    for panel, ax in zip("abcdefghi", panels, strict=False):
+        for line in ax.lines:
+            if line.get_transform() == ax.transData:
+                name = str(line.get_label())
+                name = "" if name.startswith("_child") else name.lstrip("_")
+                yield Series(panel, name, line.get_gid() or "", ax, np.array(line.get_xydata()))
+        for bars in ax.containers:
+            if isinstance(bars, BarContainer):
+                xy = np.array([(bar.get_center()[0], bar.get_height()) for bar in bars])
+                yield Series(panel, str(bars.get_label()), "", ax, xy)
+        for patch in ax.patches:
+            if isinstance(patch, StepPatch):
+                values, edges, _ = patch.get_data()
+                xy = np.column_stack([(edges[1:] + edges[:-1]) / 2, values])
+                yield Series(panel, str(patch.get_label()), patch.get_gid() or "", ax, xy)
+        for mesh in ax.collections:
+            if isinstance(mesh, QuadMesh):
+                corners = np.asarray(mesh.get_coordinates())
+                centres = ((corners[1:, 1:] + corners[:-1, :-1]) / 2).reshape(-1, 2)
+                z = np.ma.asarray(mesh.get_array()).filled(np.nan).ravel()
+                name = mesh.colorbar.ax.get_ylabel() if mesh.colorbar else "map"
+                yield Series(panel, name, "", ax, np.column_stack([centres, z]))
+
+
+def summary(figure: Figure) -> str:
+    """Rounded numbers that stand in for the picture, so that nbval can compare it."""
+    lines = []
+    for each in series(figure):
+        values = each.columns[:, -1][np.isfinite(each.columns[:, -1])]
+        numbers = [values.mean(), values.max(), values[-1]] if values.size else []
+        # The nudge moves round numbers such as 0.3125 off the point where rounding flips.
+        text = ", ".join(f"{round(x * 1.0000003, 7) + 0.0:.4g}" for x in numbers)
+        lines.append(f"({each.panel}) {each.name} {each.model}: mean, max, last = {text}")
+    return "\n".join(lines) or "diagram"
+
+
+def write_csv(figure: Figure, path: Path) -> None:
+    """One row per plotted point. A diagram gets no file."""
+    rows = [
+        (s.panel, s.name, s.model, s.axes.get_xlabel(), s.axes.get_ylabel(), *[*point, ""][:3])
+        for s in series(figure)
+        for point in s.columns.tolist()
+    ]
+    if rows:
+        with path.open("w", newline="", encoding="utf-8") as file:
+            header = ("panel", "series", "model", "x_label", "y_label", "x", "y", "z")
+            csv.writer(file).writerows([header, *rows])

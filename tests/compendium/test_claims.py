@@ -1,0 +1,90 @@
+import json
+
+import nbformat
+import numpy as np
+import pytest
+
+import qutrit_battery as qb
+from qutrit_battery import generator, system
+from qutrit_battery.compendium import chapters, claims
+from qutrit_battery.compendium.claims import report
+from qutrit_battery.compendium.claims.setups import Case
+from qutrit_battery.compendium.cli import main
+from qutrit_battery.compendium.fluxonium import rate_ratios
+
+
+def verify(capsys):
+    status = main(["verify", "--json"])
+    return status, json.loads(capsys.readouterr().out)
+
+
+def test_command_and_page_show_the_documented_verdicts(capsys):
+    status, result = verify(capsys)
+    assert status == 0 and len(result["claims"]) >= 25 and result["provenance"]["versions"]
+    cells = nbformat.read(chapters.notebooks()["review"], 4).cells
+    page = "\n".join(
+        o.get("data", {}).get("text/markdown", "") for c in cells for o in c.get("outputs", [])
+    )
+    text = report.as_text(result)
+    for claim in result["claims"]:
+        (row,) = [line for line in page.splitlines() if f"`{claim['id']}`" in line]
+        assert row.split("|")[-2].strip(" *") == claim["verdict"]
+        assert claim["verdict"] in claims.VERDICTS and claim["id"] in text
+        assert (chapters.SOURCE / claim["link"]).exists()
+
+
+def wrong_sign(monkeypatch):
+    flipped = property(lambda c: complex(c.delta, c.gamma_eg / 2))
+    monkeypatch.setattr(qb.Charger, "delta_tilde", flipped)
+
+
+def reversed_jump(monkeypatch):
+    right, he = generator.charger_transitions, (generator.H, generator.E)
+
+    def wrong(charger):
+        return [(j, i, rate) if (i, j) == he else (i, j, rate) for i, j, rate in right(charger)]
+
+    monkeypatch.setattr(generator, "charger_transitions", wrong)
+
+
+def wrong_ladder(monkeypatch):
+    right = system._rungs
+    monkeypatch.setattr(
+        system, "_rungs", lambda kind, N, n: right(kind, N, n + (kind == "oscillator"))
+    )
+
+
+@pytest.mark.parametrize(
+    ("fault", "caught_by"),
+    [
+        (wrong_sign, "effective-rate"),
+        (reversed_jump, "full-equation"),
+        (wrong_ladder, "oscillator-rates"),
+    ],
+)
+def test_a_planted_fault_changes_verdicts(fault, caught_by, monkeypatch, capsys):
+    fault(monkeypatch)
+    status, result = verify(capsys)
+    changed = {c["id"]: c["verdict"] for c in result["claims"] if c["verdict"] != c["documented"]}
+    assert status == 1 and changed[caught_by] == "differs"
+
+
+def test_the_independent_comparison_sees_a_fault(monkeypatch):
+    case = Case(qb.Charger(gamma_he=0.01), qb.Battery.oscillator(2), taus=[20], end=50)
+    assert max(report.against_qutip(case).values()) < 1e-7
+    reversed_jump(monkeypatch)
+    assert report.against_qutip(case)["populations"] > 1e-3
+
+
+def test_numbers_of_fig_3():
+    s = claims.Setups()
+    assert claims.uniform.top_level_takes_over.test(s)[0].startswith(
+        "30.76 in the effective model, 31.51"
+    )
+    text = claims.uniform.top_level_populations.test(s)[0]
+    assert "0.0052, 0.0511, 0.1502" in text and "0.0030, 0.0407, 0.1377" in text
+
+
+def test_fluxonium_ratios():
+    expected = [[0.37, 4.3], [3.3, 34]]
+    np.testing.assert_allclose(rate_ratios(np.array([0.05, 0.15])), expected, rtol=0.015)

@@ -1,0 +1,83 @@
+import csv
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+
+import qutrit_battery as qb
+from qutrit_battery.compendium import sweeps
+from qutrit_battery.compendium.cli import main
+
+GRID = {"N": 4, "Omega": [0, 0.005, 0.01], "battery": ["spin", "oscillator"], "gamma_he": 1e-4}
+
+
+def test_values_lie_on_named_axes_and_a_failure_costs_no_other():
+    result = qb.sweep(GRID, workers=1)
+    assert result.charging_time.dims == ("Omega", "battery") and result.attrs["N"] == 4
+    charger, battery = qb.Charger(Omega=0.01, gamma_he=1e-4), qb.Battery.spin(2)
+    system = charger, battery, qb.optimal_coupling(charger, battery)
+    point, idle = (result.sel(Omega=x, battery="spin") for x in (0.01, 0))
+    assert float(point.charging_time) == pytest.approx(qb.charging_time(*system))
+    assert float(point.steady_energy) == pytest.approx(qb.steady_state(*system).energy)
+    assert point.error == "" and "Omega = 0" in idle.error.item()
+    assert np.isnan(idle.steady_ergotropy) and np.isinf(idle.charging_time)
+
+
+def test_serial_local_and_dask_agree():
+    serial = qb.sweep(GRID, workers=1)
+    assert serial.identical(qb.sweep(GRID, workers=2))
+    options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **options) as cluster:
+        assert serial.identical(qb.sweep(GRID, scheduler=cluster.scheduler_address))
+
+
+def test_lists_of_lists():
+    values = {"ladder": [[1, 2], [1, 2, 3]], "gamma_eg_tau": [10, 20], "g": ["optimal", 0.02]}
+    result = qb.sweep(values, workers=1)
+    assert result.gamma_eg_tau.values.tolist() == [10, 20]
+    assert result.steady_energy.sel(g="0.02", gamma_eg_tau=10).round(6).values.tolist() == [2, 3]
+    assert qb.sweep({"ladder": [1, 2]}, workers=1).steady_energy.shape == ()
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"Omga": [1]}, "nearest valid name is Omega"),
+        ({"Omega": []}, "needs values"),
+        ({"Omega": [1, 1]}, "each of them once"),
+        ({"Omega": [1, -1]}, "out of range"),
+        (dict.fromkeys(["Omega", "g", "Delta"], range(100)), "1000000"),
+    ],
+)
+def test_bad_grids_are_refused_before_any_work(values, message):
+    with pytest.raises(ValueError, match=message):
+        qb.sweep(values)
+
+
+def test_an_interrupted_sweep_resumes(tmp_path, monkeypatch):
+    grid, out, partial = (tmp_path / name for name in ("g.yml", "t.csv", "t.csv.partial"))
+    grid.write_text("N: [1, 2, 3, 4, 5]")
+    command, evaluate, seen = (
+        ["sweep", str(grid), "--out", str(out), "--workers", "1"],
+        sweeps.evaluate,
+        [],
+    )
+
+    def interrupted_once(point):
+        seen.append(point["N"])
+        if len(seen) == 3:
+            raise KeyboardInterrupt
+        return evaluate(point)
+
+    monkeypatch.setattr(sweeps, "evaluate", interrupted_once)
+    assert main(command) == 1 and not out.exists()
+    partial.write_text(partial.read_text() + "\n[2, 17")  # a line cut short
+    with pytest.raises(ValueError, match="not a checkpoint of this sweep"):
+        qb.sweep({"N": [1, 2]}, checkpoint=partial)
+    assert main(command) == 0 and seen == [1, 2, 3, 3, 4, 5] and not partial.exists()
+    rows = list(csv.DictReader(out.read_text().splitlines()))
+    assert [float(row["steady_energy"]) for row in rows] == [1, 2, 3, 4, 5]
+
+    assert main(command) == 2 and main([*command, "--force"]) == 0
+    out.write_text("my,own,table")
+    assert main([*command, "--force"]) == 2 and out.read_text() == "my,own,table"

@@ -1,0 +1,60 @@
+"""The pages, the package and the code say the same thing."""
+
+import pkgutil
+import re
+import subprocess
+import sys
+import zipfile
+
+import nbformat
+import pytest
+import yaml
+
+import qutrit_battery as qb
+from qutrit_battery.compendium import chapters
+from qutrit_battery.compendium.claims import CLAIMS
+
+ROOT = chapters.SOURCE
+
+
+def test_reference_covers_the_public_interface():
+    page = (ROOT / "book/reference/api.md").read_text()
+    assert set(re.findall(r"auto(?:class|function):: (\w+)", page)) == set(qb.__all__)
+
+
+def test_map_names_what_exists():
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("*.py"))
+    rows = re.findall(r"(?m)^\|.*", (ROOT / "book/reference/map.md").read_text())
+    for name in re.findall("`(.*?)`", "".join(rows)):
+        if name.startswith("test_"):
+            assert f"def {name}(" in tests
+        elif "." in name:
+            assert pkgutil.resolve_name(f"qutrit_battery.{name}")
+        elif not name.startswith("fig"):
+            assert name in {claim.id for claim in CLAIMS}
+
+
+def test_all_eleven_figures_are_listed_and_drawn():
+    manifest = yaml.safe_load((ROOT / "codecheck.yml").read_text())["manifest"]
+    listed = re.findall(r"results/(\w+)/figures/(fig\d\d)", str(manifest))
+    assert [figure for _, figure in listed] == [f"fig{n:02d}" for n in range(1, 12)]
+    for name, figure in listed:
+        (cell,) = [c for c in nbformat.read(chapters.notebooks()[name], 4).cells if c.id == figure]
+        assert "image/png" in cell.outputs[0].data
+
+
+@pytest.mark.parametrize("name", chapters.notebooks())
+def test_committed_chapters_are_executed_and_clean(name):
+    cells = [c for c in nbformat.read(chapters.notebooks()[name], 4).cells if c.cell_type == "code"]
+    assert cells[0].source.startswith("# Parameters:") and "parameters" in cells[0].metadata.tags
+    assert all(cell.execution_count for cell in cells)  # nbval skips the others
+    assert not [o for cell in cells for o in cell.outputs if o.get("name") == "stderr"]
+
+
+def test_wheel_carries_the_book(tmp_path):
+    command = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT]
+    subprocess.run(command, check=True, capture_output=True)
+    packed = set(zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist())
+    sources = [p.relative_to(ROOT).as_posix() for p in (ROOT / "book").rglob("*.*") if p.is_file()]
+    expected = {f"qutrit_battery/_source/{name}" for name in [*sources, "_config.yml", "_toc.yml"]}
+    assert expected | {"qutrit_battery/plotting/slider.html"} <= packed

@@ -1,0 +1,84 @@
+"""The built book in Chromium, with the network off."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+
+import pytest
+import yaml
+from playwright.sync_api import sync_playwright
+
+from qutrit_battery.compendium.chapters import SOURCE
+from qutrit_battery.compendium.cli import main
+
+pytestmark = pytest.mark.browser
+HTML = SOURCE / "_build" / "html"
+TOC = yaml.safe_load((SOURCE / "_toc.yml").read_text())
+PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
+PROSE = """() => {
+    const copy = (document.querySelector("article") ?? document.body).cloneNode(true);
+    copy.querySelectorAll("pre, code, script, style, mjx-container").forEach(x => x.remove());
+    return copy.textContent;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    assert path, "install Chromium, or set CHROMIUM to its location"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser):
+    page, problems = browser.new_page(offline=True, viewport={"width": 390, "height": 800}), []
+    page.on("requestfailed", lambda request: problems.append(request.url))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+
+    def open_page(path):
+        page.goto(path.as_uri(), wait_until="networkidle")
+        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return page
+
+    yield open_page
+    page.close()
+    assert not problems
+
+
+def assert_whole(page):
+    assert not re.findall(r"\$|\\[a-z(\[]+", page.evaluate(PROSE)), "unrendered formula"
+    assert page.locator("mjx-merror, [data-mjx-error], [mathcolor=red]").count() == 0
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), "too wide"
+    for link in map(urlparse, set(page.evaluate("[...document.links].map(a => a.href)"))):
+        if link.scheme == "file":
+            target = Path(unquote(link.path))
+            assert target.is_file()
+            assert not link.fragment or f'id="{unquote(link.fragment)}"' in target.read_text(
+                "utf-8"
+            )
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_is_whole(name, visit):
+    assert_whole(visit(HTML / f"{name}.html"))
+
+
+def test_a_reruns_page_is_whole(visit, tmp_path):
+    assert main(["rerun", "effective", "-p", "N", "5", "--out", str(tmp_path)]) == 0
+    page = visit(tmp_path / "effective.html")
+    assert_whole(page)
+    assert page.locator("mjx-container").count() > 20
+
+
+def test_slider_moves_the_populations(visit):
+    figure = visit(HTML / "book" / "index.html").locator(".qb-slider")
+    bars = figure.locator("svg").first.locator("rect")
+    for key, energy, fullest in [("Home", "0.0", 0), ("End", "49.9", 50)]:
+        figure.locator("input").press(key)
+        assert f"uniform: energy {energy}" in figure.inner_text()
+        heights = bars.evaluate_all("bars => bars.map(bar => +bar.getAttribute('height'))")
+        assert heights.index(max(heights)) == fullest
