@@ -9,17 +9,24 @@ execute:
   timeout: 900
 
 parse:
-  myst_enable_extensions: [dollarmath, colon_fence]
-
-html:
-  home_page_in_navbar: true
+  myst_enable_extensions: [dollarmath]
 
 sphinx:
-  extra_extensions:
-    - sphinx-mathjax-offline
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
   config:
+    # Listed in full to leave out sphinx_thebe, which points at the network and breaks a script.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_external_toc
+    html_theme_options:
+      home_page_in_toc: true
+      navbar_persistent: []  # the sidebar has the search box already
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show code

@@ -52,3 +52,8 @@ def test_a_full_battery_needs_no_time():
 def test_a_percentage_is_refused():
     with pytest.raises(ValueError, match="fraction = 99"):
         qb.charging_time(DEFAULT, LADDER, 0.03, 99)
+
+
+def test_very_slow_is_not_never():
+    slow, slower = (qb.charging_time(qb.Charger(Omega=x), LADDER, 0.035) for x in (1e-6, 2e-9))
+    assert slower / slow == pytest.approx(500**2, rel=1e-5)

@@ -64,7 +64,7 @@ def steady_state(
         top[-9:] = (TO_REAL @ np.outer(ket, ket.conj()).ravel()).real
     (low, low_ok), (high, high_ok) = (long_time_limit(sector, L, y) for y in (bottom, top))
     if not (low_ok and high_ok) or np.abs(low - high).sum() > 1e-9:
-        raise ValueError(f"the steady state is not unique: {_cause(charger, battery, g, L.norm)}")
+        raise ValueError(f"the steady state is not unique{_cause(charger, battery, g, L.norm)}")
     populations = sector.diagonal(high)
     return SteadyState(
         populations,
@@ -76,12 +76,12 @@ def steady_state(
 
 def _cause(charger: Charger, battery: Battery, g: float, fastest: float) -> str:
     if not battery.ladder.all():
-        return f"ladder[{battery.ladder.argmin()}] = 0 cuts the battery in two"
+        return f": ladder[{battery.ladder.argmin()}] = 0 cuts the battery in two"
     values = {"g": g} | vars(charger)
     for name in ("g", "Omega", "gamma_eg", "gamma_hg"):
         if values[name] == 0:
-            return f"with {name} = 0 the final state depends on the initial one"
-    return f"different starts still differ after t = {HORIZON / fastest:.0e}"
+            return f": with {name} = 0 the final state depends on the initial one"
+    return f", or too slow to resolve: starts still differ after t = {HORIZON / fastest:.0e}"
 
 
 def bulk_state(charger: Charger, g: float) -> Array:

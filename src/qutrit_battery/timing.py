@@ -98,7 +98,7 @@ def _hopeful_steps(
     charge_can_rise = c.gamma_eg or c.gamma_he * c.n_he
     limit = None
     for step in follow(sector, sector.embed(start), schedule, tolerance):
-        if step.end == math.inf:
+        if step.end == math.inf or step.start > check.MAX_TIME:
             return
         yield step
         if not charge_can_rise and mean_level(sector.diagonal(step.final)) + 1 < target:
@@ -107,9 +107,12 @@ def _hopeful_steps(
             continue
         if limit is None:
             L = sector.generator(schedule.couplings[-1])
-            limit = long_time_limit(sector, L, step.final)[0]
+            limit, converged = long_time_limit(sector, L, step.final)
             held = sector.diagonal(limit)
             ceiling = mean_level(held) if coherent else extractable(held, held)
+            # On a cut ladder only rounding stops convergence. On a whole one, it is slow charging.
+            if not converged and schedule.couplings[-1] and sector.battery.ladder.all():
+                ceiling = np.array(math.inf)
         # The trace distance to a fixed point never grows, and bounds the ergotropy to come.
         if ceiling + 2 * N * np.abs(step.final - limit).sum() < target:
             return

@@ -109,6 +109,20 @@ def test_no_drive_is_a_result(name, tmp_path):
     assert name != "custom" or "does not charge" in text
 
 
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("introduction", {"gamma_eg": 1e-4}),  # the leak outruns the ratchet
+        ("imperfections", {"gamma_eg": 1e-4}),
+        ("derivation", {"gamma_hg": 0, "gamma_he": 0}),  # the top level is undamped
+        ("cost", {"gamma_hg": 0}),
+    ],
+)
+def test_unusual_chargers_are_results_too(name, values, tmp_path):
+    assert rerun(name, tmp_path, values | {"N": 3}) == 0
+    assert "passed:" in shown(tmp_path, name)
+
+
 def test_a_result_describes_and_repeats_itself(tmp_path):
     first, second = tmp_path / "un été {x}", tmp_path / "again"
     values = {"ladder": [1, 2, 1.5], "dephasing": 0.01, "loss": 1e-6, "gamma_eg_tau": 40, "beta": 1}

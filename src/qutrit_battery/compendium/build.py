@@ -63,7 +63,7 @@ def _config(given: Values) -> str:
     config["execute"]["execute_notebooks"] = "off"  # papermill has just run them
     if given:
         listed = html.escape(", ".join(f"{name} = {value}" for name, value in given.items()))
-        config["html"]["announcement"] = (
+        config["sphinx"]["config"]["html_theme_options"]["announcement"] = (
             f"An edition for other parameters than the paper's: {listed}"
         )
     return yaml.safe_dump(config)

@@ -48,6 +48,7 @@ def execute(name: str, values: Values, export: Path | None = None) -> NotebookNo
                 kernel_name="python3",
                 progress_bar=False,
                 kernel_manager_class=_kernel_manager(scratch, export),
+                extra_arguments=["--log-level=CRITICAL"],  # it logs its own shutdown as an error
                 on_cell_execute=announce,
                 on_cell_executed=lambda **_: bar.update(),
             )
@@ -66,6 +67,9 @@ def _kernel_manager(folder: str, export: Path | None) -> type[AsyncKernelManager
 
         def __init__(self, **options: Any) -> None:
             super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+            sockets = os.path.join(folder, "kernel")
+            if os.name == "posix" and len(os.fsencode(sockets)) < 95:  # the limit on socket paths
+                self.transport, self.ip = "ipc", sockets  # private, unlike a TCP port
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             environment = os.environ | {EXPORT_VARIABLE: str(export or "")}

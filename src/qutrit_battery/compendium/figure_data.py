@@ -47,7 +47,7 @@ def series(figure: Figure) -> Iterator[Series]:
             if isinstance(mesh, QuadMesh):
                 corners = np.asarray(mesh.get_coordinates())
                 centres = ((corners[1:, 1:] + corners[:-1, :-1]) / 2).reshape(-1, 2)
-                z = np.ma.asarray(mesh.get_array()).filled(np.nan).ravel()
+                z: Array = np.ma.asarray(mesh.get_array()).filled(np.nan).ravel()
                 name = mesh.colorbar.ax.get_ylabel() if mesh.colorbar else "map"
                 yield Series(panel, name, "", ax, np.column_stack([centres, z]))
 

@@ -49,10 +49,15 @@ def page(notebook: NotebookNode, name: str) -> str:
         exclude_output_prompt=True,
         exclude_anchor_links=True,
     )
+    for cell in notebook.cells:
+        if alt := cell.metadata.get("mystnb", {}).get("image", {}).get("alt"):
+            cell.metadata.alt = alt
     body = exporter.from_notebook_node(notebook)[0]
     # The other chapters are not in this folder, so links to them become plain text.
     body = re.sub(r'<a href="(?!https?:)[^"]*">(.*?)</a>', r"\1", body, flags=re.DOTALL)
-    mathjax = distribution("sphinx-mathjax-offline").locate_file(MATHJAX).read_bytes().decode()
+    mathjax = Path(str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX))).read_text(
+        "utf-8"
+    )
     parts = {"TITLE": html.escape(chapters.title(name)), "BODY": body, "MATHJAX": mathjax}
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     return re.sub("__(TITLE|BODY|MATHJAX)__", lambda match: parts[match[1]], template)
