@@ -28,9 +28,11 @@ sphinx:
       home_page_in_toc: true
       navbar_persistent: []  # the sidebar has the search box already
     nb_execution_raise_on_error: true
+    nb_merge_streams: true
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
+    numfig: false  # figure numbers are the paper's
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true

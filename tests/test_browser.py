@@ -74,6 +74,15 @@ def test_a_reruns_page_is_whole(visit, tmp_path):
     assert page.locator("mjx-container").count() > 20
 
 
+def test_an_edition_is_marked_and_follows_its_file(visit, tmp_path):
+    (tmp_path / "edition.toml").write_text("N = 5\nOmega = 0.02")
+    assert main(["build", "-f", str(tmp_path / "edition.toml"), "--out", str(tmp_path)]) == 0
+    page = visit(tmp_path / "book" / "spin.html")
+    assert_whole(page)
+    text = page.inner_text("body")
+    assert "An edition for other parameters" in text and "J = 2.5" in text and "not apply" in text
+
+
 def test_slider_moves_the_populations(visit):
     figure = visit(HTML / "book" / "index.html").locator(".qb-slider")
     bars = figure.locator("svg").first.locator("rect")

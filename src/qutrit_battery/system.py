@@ -59,12 +59,12 @@ class Charger:
 
     @property
     def Delta_tilde(self) -> complex:
-        """Complex detuning of h: Delta - i (gamma_hg + gamma_he) / 2."""
+        """The complex detuning Delta - i (gamma_hg + gamma_he) / 2."""
         return complex(self.Delta, -(self.gamma_hg + self.gamma_he) / 2)
 
     @property
     def delta_tilde(self) -> complex:
-        """Complex detuning of e: delta - i gamma_eg / 2."""
+        """The complex detuning delta - i gamma_eg / 2."""
         return complex(self.delta, -self.gamma_eg / 2)
 
     @property

@@ -28,7 +28,7 @@ def test_command_and_page_show_the_documented_verdicts(capsys):
     text = report.as_text(result)
     for claim in result["claims"]:
         (row,) = [line for line in page.splitlines() if f"`{claim['id']}`" in line]
-        assert row.split("|")[-2].strip(" *") == claim["verdict"]
+        assert row.split("|")[1].strip(" *") == claim["verdict"]
         assert claim["verdict"] in claims.VERDICTS and claim["id"] in text
         assert (chapters.SOURCE / claim["link"]).exists()
 

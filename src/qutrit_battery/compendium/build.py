@@ -50,7 +50,8 @@ def build(pairs: Pairs, out: Path, force: bool) -> Path:
         shutil.copyfile(chapters.SOURCE / "_toc.yml", source / "_toc.yml")
         (source / "_config.yml").write_text(_config(given), encoding="utf-8")
         for name, path in chapters.notebooks().items():
-            nbformat.write(execute(name, shares[name]), source / path.relative_to(chapters.SOURCE))
+            values = complete(chapters.defaults(name), shares[name]) if shares[name] else {}
+            nbformat.write(execute(name, values), source / path.relative_to(chapters.SOURCE))
         _render(source)
         shutil.copytree(source / "_build" / "html", folder, dirs_exist_ok=True)
         if given:

@@ -26,6 +26,10 @@ class RunError(RuntimeError):
 def execute(name: str, values: Values, export: Path | None = None) -> NotebookNode:
     """The executed chapter. With `export`, its figures are saved there too."""
     notebook = nbformat.read(notebooks()[name], as_version=4)
+    for cell in notebook.cells:
+        if values and "parameters" in cell.metadata.get("tags", ()):
+            # Fold the defaults away, so that the values shown are the values used.
+            cell.metadata.tags = ["parameters", "hide-input"]
     total = sum(cell.cell_type == "code" for cell in notebook.cells) + bool(values)
     place = "its start"
     layout = "{desc:14}{percentage:3.0f}%|{bar:24}| cell {n} of {total}, {elapsed}"

@@ -26,7 +26,7 @@ def no_backflow(s: Setups) -> Finding:
     """Energy flows one way, and stays in the battery with the charger still coupled."""
     fall = (np.maximum.accumulate(s.fig3.full.energy) - s.fig3.full.energy).max()
     late = qb.charge(*s.fig3.system(), [1e9]).energy[0]
-    text = f"Fig. 3: the energy falls by {fall:.6f} at most, and is {late:.6f} at t = 1e9."
+    text = f"Fig. 3: the energy falls by {fall:.6f} at most, and is {late:.6f} at time 1e7."
     return text, every(fall < SOLVER.size, abs(late - N) < SOLVER.size)
 
 
