@@ -14,7 +14,7 @@ from scipy.stats import poisson
 from systems import DEFAULT, STRONG, batteries, chargers, evolve, exact, random_state, schedules
 
 import qutrit_battery as qb
-from qutrit_battery import propagator
+from qutrit_battery import dynamics, propagator
 
 CASES = json.loads((Path(__file__).parent / "data/reference.json").read_text())["cases"]
 TIMES = [0.0, 0.01, 3.0, 10.0, 60.0]
@@ -175,3 +175,12 @@ def test_import_loads_no_heavy_tool():
     code = "import sys, qutrit_battery; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"sphinx", "papermill", "matplotlib"} & set(loaded)
+
+
+@pytest.mark.parametrize(("progress", "shown"), [(True, True), (False, False), (None, False)])
+def test_progress_bar_is_off_unless_asked_for_or_on_a_terminal(
+    progress, shown, monkeypatch, capsys
+):
+    monkeypatch.setattr(dynamics, "PROGRESS_DELAY", 0)
+    qb.charge(DEFAULT, qb.Battery.uniform(3), 0.03, [1e3], progress=progress)
+    assert ("charging" in capsys.readouterr().err) == shown

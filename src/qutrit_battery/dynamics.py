@@ -28,6 +28,8 @@ from .validation import Array
 if TYPE_CHECKING:
     from qutip import Qobj
 
+PROGRESS_DELAY = 2  # seconds
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -141,7 +143,9 @@ def charge(
     charger_populations = np.empty((times.size, 3))
     hidden = None if progress is None else not progress
     layout = "charging {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    with tqdm(total=size, delay=2, disable=hidden, leave=False, bar_format=layout) as bar:
+    with tqdm(
+        total=size, delay=PROGRESS_DELAY, disable=hidden, leave=False, bar_format=layout
+    ) as bar:
         for k, values in start.items():
             sector = Sector(charger, battery, model, k)
             diagonals[k] = out = np.empty((times.size, values.size), dtype=values.dtype)
