@@ -45,6 +45,14 @@ def test_fourth_order_rates_remove_most_of_the_weak_drive_error():
     assert abs(fourth - full) < abs(second - full) / 5
 
 
+def test_what_the_fourth_order_leaves_is_quadratic_in_gamma_he():
+    def error(gamma_he):
+        system = qb.Charger(Omega=2e-5, gamma_he=gamma_he), qb.Battery.uniform(30), 0.035, [2e9]
+        return (qb.charge(*system).energy - qb.charge(*system, model="fourth-order").energy)[0]
+
+    assert error(0.002) / error(0.001) == pytest.approx(4, rel=0.05)
+
+
 def test_undefined_cases_are_refused():
     with pytest.raises(ValueError, match="undamped resonance"):
         qb.effective_rates(qb.Charger(0.1, 1, 1, 0, 0, 0), qb.Battery.uniform(2), 1)

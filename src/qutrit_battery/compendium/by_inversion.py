@@ -29,7 +29,8 @@ def fourth_order(charger: Charger, battery: Battery, g: float) -> tuple[Array, A
     H_tilde, V, _ = pieces(charger, battery, g)
     size = battery.N + 1
     leak = charger.gamma_he * np.abs(np.linalg.solve(H_tilde, V)[size:].diagonal()) ** 2
-    # Blocks of different n do not mix, so one solve serves all levels.
-    source = np.diag(np.append(leak, np.zeros(size))).astype(complex)
-    dwell = solve_continuous_lyapunov(1j * H_tilde, source).diagonal().real
-    return charger.gamma_eg * dwell[:size], charger.gamma_hg * np.append(0.0, dwell[size:-1])
+    # Blocks of different n do not mix, so one solve serves all levels. The last state,
+    # |h,N>, is left out: the leak never reaches it, and it may be undamped.
+    source = np.diag(np.append(leak, np.zeros(size - 1))).astype(complex)
+    dwell = solve_continuous_lyapunov(1j * H_tilde[:-1, :-1], source).diagonal().real
+    return charger.gamma_eg * dwell[:size], charger.gamma_hg * np.append(0.0, dwell[size:])
