@@ -14,7 +14,7 @@ import qutrit_battery as qb
 from qutrit_battery.compendium import chapters
 from qutrit_battery.compendium.cli import main
 from qutrit_battery.compendium.fluxonium import rate_ratios
-from qutrit_battery.compendium.notebook import Chapter
+from qutrit_battery.compendium.notebook import Chapter, num
 
 N = 6
 CHARGER = qb.Charger(0.003, -0.2, 0.03, gamma_hg=0.3, gamma_eg=0.02, gamma_he=0.004)
@@ -175,6 +175,14 @@ def test_an_edited_cell_is_checked_even_after_a_whole_run():
     namespace["In"].append(source + "Omga = 1")
     with pytest.raises(ValueError, match="Omga = 1.*Omega"):
         Chapter("spin", namespace)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(2.345e-11, "2.345e-11"), (-3e-15, "0"), (25467.0, "25470"), (np.inf, "never")],
+)
+def test_prose_keeps_a_faint_rate_and_drops_noise(value, text):
+    assert num(value) == text
 
 
 @pytest.mark.parametrize("value", [1.1, np.nan])

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
-from matplotlib.container import BarContainer
 from matplotlib.figure import Figure
 from matplotlib.patches import StepPatch
 
 from ..validation import Array
+
+NUDGE = 1.0000003  # moves numbers such as 0.3125 off the point where rounding flips
 
 
 class Series(NamedTuple):
@@ -34,10 +35,6 @@ def series(figure: Figure) -> Iterator[Series]:
                 name = str(line.get_label())
                 name = "" if name.startswith("_child") else name.lstrip("_")
                 yield Series(panel, name, line.get_gid() or "", ax, np.array(line.get_xydata()))
-        for bars in ax.containers:
-            if isinstance(bars, BarContainer):
-                xy = np.array([(bar.get_center()[0], bar.get_height()) for bar in bars])
-                yield Series(panel, str(bars.get_label()), "", ax, xy)
         for patch in ax.patches:
             if isinstance(patch, StepPatch):
                 values, edges, _ = patch.get_data()
@@ -58,8 +55,7 @@ def summary(figure: Figure) -> str:
     for each in series(figure):
         values = each.columns[:, -1][np.isfinite(each.columns[:, -1])]
         numbers = [values.mean(), values.max(), values[-1]] if values.size else []
-        # The nudge moves round numbers such as 0.3125 off the point where rounding flips.
-        text = ", ".join(f"{round(x * 1.0000003, 7) + 0.0:.4g}" for x in numbers)
+        text = ", ".join(f"{round(x * NUDGE, 7) + 0.0:.4g}" for x in numbers)
         lines.append(f"({each.panel}) {each.name} {each.model}: mean, max, last = {text}")
     return "\n".join(lines) or "diagram"
 

@@ -25,12 +25,8 @@ from .parameters import Values, complete, read_values
 from .results import EXPORT_VARIABLE, versions
 
 HEADER = "# Parameters"  # starts a chapter's own cell, and the cell that papermill adds
-VIEW_ONLY = {
-    "points",
-    "N_check",
-    "omega_L",
-    "orders",
-}  # these change no number that the paper quotes
+VIEW_ONLY = {"points", "N_check", "omega_L", "orders"}  # change nothing that the paper quotes
+NOISE = 1e-12
 
 
 def say(text: str) -> None:
@@ -42,7 +38,7 @@ def num(value: float, spec: str = ".4g") -> str:
     """A number for prose. Rounding noise reads as 0, inf as never, and nan as undefined."""
     if not math.isfinite(value):
         return "undefined" if math.isnan(value) else "never"
-    text = format(round(value * 1.0000003, 10), spec)  # the nudge keeps ties from flipping
+    text = format(value * figure_data.NUDGE if abs(value) > NOISE else 0.0, spec)
     if "g" in spec and 1e3 <= abs(float(text)) < 1e7:
         return f"{float(text):.0f}"
     return text.lstrip("-") if float(text.rstrip("%")) == 0 else text

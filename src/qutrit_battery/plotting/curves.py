@@ -54,8 +54,11 @@ def dynamics(axes: Sequence[Axes], cases: Mapping[str, Mapping[str, Run]], gamma
 
 
 def rate_map(ax: Axes, levels: Array, couplings: Array, rates: Array, optimum: Array) -> None:
-    """The effective rate, shape (coupling, level), with the optimal coupling of each level."""
-    mesh = ax.pcolormesh(levels, couplings, rates, cmap="cividis", vmin=0, rasterized=True)
+    """The rate on an even grid, shape (coupling, level), with each level's optimal coupling."""
+    # Explicit edges, or a ladder with one rung would be drawn with no width.
+    x = np.append(levels - 0.5, levels[-1] + 0.5)
+    y = np.append(couplings, 2 * couplings[-1] - couplings[-2]) - (couplings[1] - couplings[0]) / 2
+    mesh = ax.pcolormesh(x, y, rates, cmap="cividis", vmin=0, rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, label=r"effective rate $\gamma_{\rm eff}\,/\,E_B$")
     ax.plot(levels, optimum, "--", color="black", label="optimal $g$ of each level")
     ax.set(ylabel=r"coupling $g\,/\,E_B$", ylim=(couplings[0], couplings[-1]))
