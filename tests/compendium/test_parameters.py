@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from qutrit_battery.compendium import chapters
 from qutrit_battery.compendium.build import edition
 from qutrit_battery.compendium.cli import main
-from qutrit_battery.compendium.parameter_files import read_file, to_yaml
-from qutrit_battery.compendium.parameters import PARAMETERS, read_value, read_values
-from qutrit_battery.compendium.spelling import InputError
+from qutrit_battery.parameters.files import read_file, to_yaml
+from qutrit_battery.parameters.meanings import PARAMETERS
+from qutrit_battery.parameters.reading import read_value, read_values
+from qutrit_battery.parameters.spelling import InputError
 
 PLAIN = "battery: spin\nN: 8\nOmega: 0.002\nDelta: -0.3\ngamma_eg_tau: [50]\nbeta: .inf\n"
 MEANT = yaml.safe_load(PLAIN)

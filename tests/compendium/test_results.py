@@ -4,7 +4,7 @@ import os
 import pytest
 
 from qutrit_battery.compendium import chapters, results
-from qutrit_battery.compendium.spelling import InputError
+from qutrit_battery.parameters.spelling import InputError
 
 
 def write(out, force=False, **files):

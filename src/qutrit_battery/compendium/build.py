@@ -10,12 +10,13 @@ from pathlib import Path
 import nbformat
 import yaml
 
+from ..parameters.files import to_yaml
+from ..parameters.meanings import PARAMETERS
+from ..parameters.reading import Pairs, Values, complete, read_values
+from ..parameters.spelling import InputError
 from . import chapters
 from .execute import RunError, execute
-from .parameter_files import to_yaml
-from .parameters import PARAMETERS, Pairs, Values, complete, read_values
 from .results import result_folder
-from .spelling import InputError
 
 
 def edition(pairs: Pairs) -> tuple[Values, dict[str, Values]]:

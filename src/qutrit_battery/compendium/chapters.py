@@ -8,8 +8,9 @@ from typing import Any
 
 import yaml
 
-from .parameters import PARAMETERS, Values, read_values
-from .spelling import InputError, nearest, shown
+from ..parameters.meanings import PARAMETERS
+from ..parameters.reading import Values, read_values
+from ..parameters.spelling import InputError, nearest, shown
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A checkout is read in place; a wheel carries its own copy.

@@ -4,8 +4,8 @@ import hashlib
 import json
 from pathlib import Path
 
-from .parameters import Values
-from .spelling import InputError
+from ..parameters.reading import Values
+from ..parameters.spelling import InputError
 
 FORMAT = 1
 Row = tuple[float, float, float, str]

@@ -10,10 +10,11 @@ from typing import Any
 import click
 
 from .. import __version__
+from ..parameters.files import read_file, to_yaml
+from ..parameters.meanings import PARAMETERS
+from ..parameters.reading import complete, read_values
+from ..parameters.spelling import InputError
 from . import chapters as book
-from .parameter_files import read_file, to_yaml
-from .parameters import PARAMETERS, complete, read_values
-from .spelling import InputError
 
 PATH = click.Path(path_type=Path)
 force_option = click.option("--force", is_flag=True, help="Replace an earlier result.")

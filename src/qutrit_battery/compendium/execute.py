@@ -14,8 +14,8 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from tqdm import tqdm
 
+from ..parameters.reading import Values
 from .chapters import notebooks
-from .parameters import Values
 from .results import EXPORT_VARIABLE
 
 

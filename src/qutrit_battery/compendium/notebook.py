@@ -17,11 +17,11 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from ..dynamics import charge
+from ..parameters.reading import Values, complete, read_values
 from ..plotting import use_style
 from ..reference import reference_states, to_qutip
 from ..system import Battery, Charger, Schedule, as_schedule
 from . import chapters, figure_data
-from .parameters import Values, complete, read_values
 from .results import EXPORT_VARIABLE, versions
 
 HEADER = "# Parameters"  # starts a chapter's own cell, and the cell that papermill adds

@@ -12,10 +12,10 @@ from jinja2 import DictLoader
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
+from ..parameters.files import to_yaml
+from ..parameters.reading import Values
 from . import chapters
 from .execute import execute
-from .parameter_files import to_yaml
-from .parameters import Values
 from .results import result_folder
 
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # needs no font files

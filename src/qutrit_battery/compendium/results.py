@@ -11,8 +11,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..parameters.spelling import InputError
 from .chapters import SOURCE
-from .spelling import InputError
 
 FORMAT = 1
 RECORD = "provenance.json"

@@ -7,22 +7,12 @@ import numpy as np
 
 from ..dynamics import charge
 from ..effective import optimal_coupling
+from ..parameters.systems import quench_time, transit_time
 from ..quench import quench_schedule
-from ..steady import SteadyState, steady_current, steady_state
+from ..steady import SteadyState, steady_state
 from ..system import Battery, Charger, Schedule, as_schedule
 
 IDLE_RANGE = 3000.0  # the time axis of Fig. 3, kept when nothing happens
-PAPER_QUENCH = 500.0
-
-
-def transit_time(charger: Charger, battery: Battery, g: float) -> float:
-    """Roughly how long the climb takes: one over the exact current, summed over open rungs."""
-    rungs = battery.ladder[:: -(-battery.N // 50)]
-    try:
-        currents = np.abs([steady_current(charger, g * rung) for rung in rungs if g * rung])
-    except ValueError:
-        return 0.0
-    return float(np.sum(1 / currents[currents > 1e-15]) * battery.N / rungs.size)
 
 
 def time_range(
@@ -41,16 +31,6 @@ def time_range(
     end = 1.1 * charger.gamma_eg * max(times[moving[-1]], schedule.starts[-1])
     decade = 10.0 ** math.floor(math.log10(end))
     return next(s * decade for s in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if s * decade >= end)
-
-
-def quench_time(charger: Charger, battery: Battery) -> float:
-    """The paper's gamma_eg tau = 500, scaled as the unquenched charging time is."""
-
-    def climb(c: Charger, b: Battery) -> float:
-        return c.gamma_eg * transit_time(c, b, optimal_coupling(c, b))
-
-    paper = climb(Charger(Omega=0.01, gamma_he=0.01), Battery.oscillator(50))
-    return float(f"{PAPER_QUENCH * climb(charger, battery) / paper:.2g}") or PAPER_QUENCH
 
 
 def three_batteries(charger: Charger, N: int) -> dict[str, tuple[Battery, float | Schedule]]:

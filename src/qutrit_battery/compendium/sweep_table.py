@@ -6,8 +6,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from .parameter_files import read_file
-from .spelling import InputError
+from ..parameters.files import read_file
+from ..parameters.spelling import InputError
 from .sweeps import UNITS, grid, sweep
 
 RESULTS = [*UNITS, "error"]

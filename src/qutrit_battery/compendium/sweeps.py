@@ -14,14 +14,15 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from .. import validation as check
+from ..parameters.meanings import PARAMETERS
+from ..parameters.reading import Pairs, Values, complete, read_names, read_value
+from ..parameters.spelling import InputError, shown
+from ..parameters.systems import make_system, quench_time
 from ..quench import quench_schedule
 from ..steady import steady_state
 from ..timing import charging_time
 from . import chapters
 from .checkpoint import Checkpoint, Row
-from .parameters import PARAMETERS, Pairs, Values, complete, make_system, read_names, read_value
-from .scales import quench_time
-from .spelling import InputError, shown
 
 MAX_POINTS = 200_000
 UNITS = {"charging_time": "1/E_B", "steady_ergotropy": "E_B", "steady_energy": "E_B"}

@@ -1,0 +1,42 @@
+"""From parameter values to the system that they describe."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from ..effective import optimal_coupling
+from ..steady import steady_current
+from ..system import Battery, Charger
+
+PAPER_QUENCH = 500.0
+
+
+def make_system(values: Mapping[str, Any]) -> tuple[Charger, Battery]:
+    """The charger and battery that the parameters of the chapter custom describe."""
+    charger = Charger(**{field.name: values[field.name] for field in fields(Charger)})
+    if values["battery"] == "custom":
+        return charger, Battery(values["ladder"], loss=values["loss"])
+    size = values["N"] / 2 if values["battery"] == "spin" else values["N"]
+    return charger, getattr(Battery, values["battery"])(size, loss=values["loss"])
+
+
+def transit_time(charger: Charger, battery: Battery, g: float) -> float:
+    """Roughly how long the climb takes: one over the exact current, summed over open rungs."""
+    rungs = battery.ladder[:: -(-battery.N // 50)]
+    try:
+        currents = np.abs([steady_current(charger, g * rung) for rung in rungs if g * rung])
+    except ValueError:
+        return 0.0
+    return float(np.sum(1 / currents[currents > 1e-15]) * battery.N / rungs.size)
+
+
+def quench_time(charger: Charger, battery: Battery) -> float:
+    """The paper's gamma_eg tau = 500, scaled as the unquenched charging time is."""
+
+    def climb(c: Charger, b: Battery) -> float:
+        return c.gamma_eg * transit_time(c, b, optimal_coupling(c, b))
+
+    paper = climb(Charger(Omega=0.01, gamma_he=0.01), Battery.oscillator(50))
+    return float(f"{PAPER_QUENCH * climb(charger, battery) / paper:.2g}") or PAPER_QUENCH
