@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from qutrit_battery.compendium import chapters
 from qutrit_battery.compendium.build import edition
 from qutrit_battery.compendium.cli import main
+from qutrit_battery.parameters.defaults import defaults
 from qutrit_battery.parameters.files import read_file, to_yaml
 from qutrit_battery.parameters.meanings import PARAMETERS
 from qutrit_battery.parameters.reading import read_value, read_values
@@ -45,7 +46,7 @@ def dry_run(tmp_path, capsys):
     ],
 )
 def test_every_spelling_means_the_same(dry_run, content, suffix):
-    assert dry_run(content, suffix=suffix) == (0, chapters.defaults("custom") | MEANT)
+    assert dry_run(content, suffix=suffix) == (0, defaults("custom") | MEANT)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +117,7 @@ def test_hints_across_chapters(dry_run):
 
 @pytest.mark.parametrize("name", chapters.notebooks())
 def test_printed_parameters_read_back(name, tmp_path, capsys):
-    values = chapters.defaults(name)
+    values = defaults(name)
     (tmp_path / "p.yml").write_text(to_yaml(values))
     assert read_values(read_file(tmp_path / "p.yml"), values) == values
     assert main(["chapters", name]) == 0

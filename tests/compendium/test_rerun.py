@@ -15,6 +15,7 @@ from qutrit_battery.compendium import chapters
 from qutrit_battery.compendium.cli import main
 from qutrit_battery.compendium.fluxonium import rate_ratios
 from qutrit_battery.compendium.notebook import Chapter, num
+from qutrit_battery.parameters.defaults import defaults
 
 N = 6
 CHARGER = qb.Charger(0.003, -0.2, 0.03, gamma_hg=0.3, gamma_eg=0.02, gamma_he=0.004)
@@ -64,7 +65,7 @@ EXPECTED = {
 
 
 def rerun(name, out, values, *flags):
-    typed = [w for n in chapters.defaults(name) if n in values for w in ("-p", n, str(values[n]))]
+    typed = [w for n in defaults(name) if n in values for w in ("-p", n, str(values[n]))]
     return main(["rerun", name, "--out", str(out), *typed, *flags])
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import nbformat
 import yaml
 
+from ..parameters.defaults import defaults
 from ..parameters.files import to_yaml
 from ..parameters.meanings import PARAMETERS
 from ..parameters.reading import Pairs, Values, complete, read_values
@@ -30,10 +31,9 @@ def edition(pairs: Pairs) -> tuple[Values, dict[str, Values]]:
         }
     shares = {}
     for name in chapters.notebooks():
-        defaults = chapters.defaults(name)
-        shares[name] = {n: value for n, value in (sizes | given).items() if n in defaults}
+        shares[name] = {n: value for n, value in (sizes | given).items() if n in defaults(name)}
         try:
-            complete(defaults, shares[name])
+            complete(defaults(name), shares[name])
         except InputError as error:
             raise InputError(f"in the chapter {name}, {error}") from None
     return given, shares
@@ -51,7 +51,7 @@ def build(pairs: Pairs, out: Path, force: bool) -> Path:
         shutil.copyfile(chapters.SOURCE / "_toc.yml", source / "_toc.yml")
         (source / "_config.yml").write_text(_config(given), encoding="utf-8")
         for name, path in chapters.notebooks().items():
-            values = complete(chapters.defaults(name), shares[name]) if shares[name] else {}
+            values = complete(defaults(name), shares[name]) if shares[name] else {}
             nbformat.write(execute(name, values), source / path.relative_to(chapters.SOURCE))
         _render(source)
         shutil.copytree(source / "_build" / "html", folder, dirs_exist_ok=True)

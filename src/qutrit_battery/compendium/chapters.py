@@ -1,6 +1,5 @@
 """Finding the book's sources, and each chapter's defaults."""
 
-import ast
 import json
 from functools import cache
 from pathlib import Path
@@ -8,8 +7,6 @@ from typing import Any
 
 import yaml
 
-from ..parameters.meanings import PARAMETERS
-from ..parameters.reading import Values, read_values
 from ..parameters.spelling import InputError, nearest, shown
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -38,24 +35,6 @@ def find(name: str) -> str:
 def title(name: str) -> str:
     """The chapter's heading."""
     return "".join(_cells(name)[0]["source"]).splitlines()[0].lstrip("# ")
-
-
-def defaults(name: str) -> Values:
-    """The values in the chapter's parameters cell."""
-    cell = next(c for c in _cells(name) if "parameters" in c["metadata"].get("tags", ()))
-    pairs = [(n, ast.literal_eval(value)) for n, value in assignments("".join(cell["source"]))]
-    return read_values(pairs, PARAMETERS)
-
-
-def assignments(source: str) -> list[tuple[str, ast.expr]]:
-    """Each `name = value` at the top level of a cell."""
-    return [
-        (target.id, node.value)
-        for node in ast.parse(source).body
-        if isinstance(node, ast.Assign)
-        for target in node.targets
-        if isinstance(target, ast.Name)
-    ]
 
 
 def _cells(name: str) -> Any:

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from .. import __version__
+from ..parameters.defaults import defaults
 from ..parameters.files import read_file, to_yaml
 from ..parameters.meanings import PARAMETERS
 from ..parameters.reading import complete, read_values
@@ -50,7 +51,7 @@ def chapters(name: str | None) -> None:
     rows: list[tuple[str, ...]] = [(each, book.title(each)) for each in book.notebooks()]
     if name:
         rows = [("name", "default", "unit", "meaning")]
-        for each, value in book.defaults(book.find(name)).items():
+        for each, value in defaults(book.find(name)).items():
             rows.append((each, str(value), PARAMETERS[each].unit, PARAMETERS[each].meaning))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
@@ -77,8 +78,8 @@ def rerun(
 ) -> None:
     """Run one chapter with new parameters."""
     name = book.find(chapter)
-    defaults = book.defaults(name)
-    values = complete(defaults, read_values(from_file, defaults) | read_values(typed, defaults))
+    known = defaults(name)
+    values = complete(known, read_values(from_file, known) | read_values(typed, known))
     if dry_run:
         click.echo(to_yaml(values), nl=False)
         return

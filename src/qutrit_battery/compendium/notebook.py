@@ -17,14 +17,15 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from ..dynamics import charge
+from ..parameters.defaults import HEADER
+from ..parameters.defaults import defaults as default_values
 from ..parameters.reading import Values, complete, read_values
 from ..plotting import use_style
 from ..reference import reference_states, to_qutip
 from ..system import Battery, Charger, Schedule, as_schedule
-from . import chapters, figure_data
+from . import figure_data
 from .results import EXPORT_VARIABLE, versions
 
-HEADER = "# Parameters"  # starts a chapter's own cell, and the cell that papermill adds
 VIEW_ONLY = {"points", "N_check", "omega_L", "orders"}  # change nothing that the paper quotes
 NOISE = 1e-12
 
@@ -55,7 +56,7 @@ class Chapter:
     """One run of a chapter. It replaces each parameter in `namespace` by its checked value."""
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
-        defaults = chapters.defaults(name)
+        defaults = default_values(name)
         self.values = complete(defaults, _given(defaults, namespace))
         namespace.update(self.values)
         self.changed = {n: value for n, value in self.values.items() if value != defaults[n]}
@@ -139,8 +140,19 @@ def _given(defaults: Values, namespace: dict[str, Any]) -> Values:
     cells = [cell for cell in namespace.get("In", ()) if cell.startswith(HEADER)]
     if not cells:
         return edited
-    pairs = [(n, namespace.get(n, ast.unparse(v))) for n, v in chapters.assignments(cells[-1])]
+    pairs = [(n, namespace.get(n, ast.unparse(v))) for n, v in _assignments(cells[-1])]
     written = read_values(pairs, defaults)
     if cells[-1].splitlines()[0] == HEADER:  # from papermill, so each line is meant
         return edited | written
     return {name: value for name, value in (edited | written).items() if value != defaults[name]}
+
+
+def _assignments(source: str) -> list[tuple[str, ast.expr]]:
+    """Each `name = value` at the top level of a cell."""
+    return [
+        (target.id, node.value)
+        for node in ast.parse(source).body
+        if isinstance(node, ast.Assign)
+        for target in node.targets
+        if isinstance(target, ast.Name)
+    ]

@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from .. import validation as check
+from ..parameters.defaults import CHAPTERS
 from ..parameters.meanings import PARAMETERS
 from ..parameters.reading import Pairs, Values, complete, read_names, read_value
 from ..parameters.spelling import InputError, shown
@@ -21,7 +22,6 @@ from ..parameters.systems import make_system, quench_time
 from ..quench import quench_schedule
 from ..steady import steady_state
 from ..timing import charging_time
-from . import chapters
 from .checkpoint import Checkpoint, Row
 
 MAX_POINTS = 200_000
@@ -92,7 +92,7 @@ def sweep(
 
 def grid(pairs: Pairs) -> tuple[dict[str, list[Any]], list[Values]]:
     """The axes, and the checked parameters of every point."""
-    defaults = chapters.defaults("custom")
+    defaults = dict(CHAPTERS["custom"])
     for name in ("gamma_eg_t_max", "points", "N_check"):  # these shape the chapter's page alone
         del defaults[name]
     axes, fixed = {}, {}

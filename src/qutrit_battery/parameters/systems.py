@@ -9,8 +9,7 @@ import numpy as np
 from ..effective import optimal_coupling
 from ..steady import steady_current
 from ..system import Battery, Charger
-
-PAPER_QUENCH = 500.0
+from .defaults import COMMON, FIG_6, GAMMA_EG_TAU
 
 
 def make_system(values: Mapping[str, Any]) -> tuple[Charger, Battery]:
@@ -38,5 +37,5 @@ def quench_time(charger: Charger, battery: Battery) -> float:
     def climb(c: Charger, b: Battery) -> float:
         return c.gamma_eg * transit_time(c, b, optimal_coupling(c, b))
 
-    paper = climb(Charger(Omega=0.01, gamma_he=0.01), Battery.oscillator(50))
-    return float(f"{PAPER_QUENCH * climb(charger, battery) / paper:.2g}") or PAPER_QUENCH
+    paper = climb(Charger(**FIG_6), Battery.oscillator(COMMON["N"]))
+    return float(f"{GAMMA_EG_TAU * climb(charger, battery) / paper:.2g}") or GAMMA_EG_TAU

@@ -1,0 +1,110 @@
+"""The one table of defaults: the paper's values, and our choices where it leaves one open."""
+
+import copy
+import json
+import math
+from typing import Any
+
+from .meanings import PARAMETERS
+from .reading import Values
+
+HEADER = "# Parameters"  # starts a chapter's first cell, and the cell that papermill adds
+
+# From the captions of the paper.
+FIG_3: Values = {
+    "Omega": 0.005,
+    "Delta": 0.1,
+    "delta": 0.01,
+    "gamma_hg": 0.1,
+    "gamma_eg": 0.01,
+    "gamma_he": 0.0,
+}
+FIG_4 = FIG_3 | {"gamma_he": 0.01}
+FIG_6 = FIG_4 | {"Omega": 0.01}  # and Figs. 7, 9, 10, 11
+GAMMA_EG_TAU = 500.0  # the quench of Fig. 11
+
+# The rest is ours, but for the sizes.
+COMMON: Values = {
+    "battery": "uniform",
+    "N": 50,
+    "J": 25.0,
+    "ladder": [],
+    "dephasing": 0.0,
+    "n_hg": 0.0,
+    "n_eg": 0.0,
+    "n_he": 0.0,
+    "loss": 0.0,
+    "g": "optimal",
+    "gamma_eg_tau": "auto",
+    "beta": math.inf,
+    "betas": [math.inf, 0.3, 0.1, 0.05],
+    "fraction": 0.99,
+    "gamma_eg_t_max": "auto",
+    "points": 401,
+    "N_check": 4,
+    "omega_L": 3.0,
+    "Omega_factors": [0.5, 1.0, 2.0],
+    "gamma_he_fig4": FIG_4["gamma_he"],
+    "moments": [0.5, 0.6, 0.7],
+    "orders": 40,
+    "quench_counts": [1, 2, 3, 6],
+    "segments": 8,
+    "gamma_eg_duration": "auto",
+    "g_error": 0.1,
+    "E_J": 8.9,
+    "E_C": 2.5,
+    "E_L": 0.5,
+}
+
+
+def _row(before: str, charger: Values, after: str, **own: Any) -> Values:
+    """The named common values around a charger's, with a chapter's `own` in their place."""
+    names = [*before.split(), *charger, *after.split()]
+    return {name: (COMMON | charger | own)[name] for name in names}
+
+
+AXIS = "gamma_eg_t_max points"
+CHAPTERS = {
+    "index": _row("N", FIG_6, AXIS, points=121),
+    "introduction": _row("N", FIG_6, AXIS),
+    "model": _row("N", FIG_6, "N_check omega_L", N_check=3),
+    "effective": _row(
+        "N", FIG_3, f"Omega_factors moments gamma_he_fig4 betas fraction orders {AXIS}"
+    ),
+    "spin": _row("J", FIG_6, f"betas fraction {AXIS} N_check"),
+    "oscillator": _row("N", FIG_6, f"gamma_eg_tau quench_counts betas fraction {AXIS} N_check"),
+    "conclusion": _row("N", FIG_6, f"fraction {AXIS}"),
+    "derivation": _row("N", FIG_4, "N_check"),
+    "review": _row("fraction E_J E_C E_L", {}, ""),
+    "custom": _row(
+        "battery N ladder",
+        FIG_3,
+        f"dephasing n_hg n_eg n_he loss g gamma_eg_tau beta fraction {AXIS} N_check",
+        gamma_eg_tau=[],
+        points=201,
+    ),
+    "best_schedule": _row(
+        "N", FIG_6, "gamma_eg_duration segments g_error points N_check", points=301
+    ),
+    "cost": _row("N", FIG_3, f"{AXIS} N_check", points=301),
+    "imperfections": _row("N", FIG_6, "N_check"),
+    "sweeps": _row("N", FIG_6, "fraction N_check", fraction=0.9),
+}
+
+
+def defaults(chapter: str) -> Values:
+    """A chapter's parameters with their defaults, as a copy."""
+    return copy.deepcopy(CHAPTERS[chapter])
+
+
+def parameters_cell(values: Values) -> str:
+    """The source of a chapter's first cell, holding `values`."""
+    lines = [f"{HEADER}: edit them, then rerun from here"]
+    for name, value in values.items():
+        unit = f" ({PARAMETERS[name].unit})".replace(" (-)", "")
+        lines.append(f"{name} = {_literal(value)}  # {PARAMETERS[name].meaning}{unit}")
+    return "\n".join(lines)
+
+
+def _literal(value: Any) -> str:
+    return json.dumps(value).replace("Infinity", '"inf"')
