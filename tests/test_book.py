@@ -12,7 +12,7 @@ import yaml
 
 import qutrit_battery as qb
 from qutrit_battery.compendium import chapters
-from qutrit_battery.compendium.claims import CLAIMS
+from qutrit_battery.review import CLAIMS
 
 ROOT = chapters.SOURCE
 

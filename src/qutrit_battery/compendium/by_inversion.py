@@ -1,36 +1,5 @@
-"""The appendix's matrix expressions, evaluated by brute force to check the closed forms."""
+"""The path by which released chapters import `review.by_inversion`."""
 
-import numpy as np
-from scipy.linalg import solve_continuous_lyapunov
+from ..review.by_inversion import fourth_order, operators, pieces
 
-from ..reference import to_qutip
-from ..system import Battery, Charger
-from ..validation import Array
-
-
-def pieces(charger: Charger, battery: Battery, g: float) -> tuple[Array, Array, list[Array]]:
-    """H~ on the excited states (e, then h), the drive V_+ into them, and the jumps out to g."""
-    H, c_ops = to_qutip(charger, battery, g)
-    H_NH = (H - 0.5j * sum(L.dag() * L for L in c_ops)).full()
-    size = battery.N + 1
-    return H_NH[size:, size:], H_NH[size:, :size], [L.full()[:size, size:] for L in c_ops[:2]]
-
-
-def operators(charger: Charger, battery: Battery, g: float) -> tuple[Array, Array, Array]:
-    """H_eff, L_hg and L_eg from Eqs. (A19), (A21) and (A22)."""
-    H_tilde, V, (L_hg, L_eg) = pieces(charger, battery, g)
-    response = np.linalg.solve(H_tilde, V)
-    shift = -V.conj().T @ response
-    return (shift + shift.conj().T) / 2, L_hg @ response, L_eg @ response
-
-
-def fourth_order(charger: Charger, battery: Battery, g: float) -> tuple[Array, Array]:
-    """Dephasing and decay rates from the inverse superoperator of Eqs. (A33) and (A36)."""
-    H_tilde, V, _ = pieces(charger, battery, g)
-    size = battery.N + 1
-    leak = charger.gamma_he * np.abs(np.linalg.solve(H_tilde, V)[size:].diagonal()) ** 2
-    # Blocks of different n do not mix, so one solve serves all levels. The last state,
-    # |h,N>, is left out: the leak never reaches it, and it may be undamped.
-    source = np.diag(np.append(leak, np.zeros(size - 1))).astype(complex)
-    dwell = solve_continuous_lyapunov(1j * H_tilde[:-1, :-1], source).diagonal().real
-    return charger.gamma_eg * dwell[:size], charger.gamma_hg * np.append(0.0, dwell[size:])
+__all__ = ["fourth_order", "operators", "pieces"]

@@ -104,7 +104,7 @@ def build(from_file: Any, out: Path, force: bool) -> None:
 @click.option("--independent", is_flag=True, help="Also redo the main curves in QuTiP (minutes).")
 def verify(as_json: bool, independent: bool) -> int:
     """Test the paper's claims. Fails if a verdict is not the documented one."""
-    from .claims import report
+    from ..review import report
 
     result = report.make(independent)
     click.echo(json.dumps(result, indent=1) if as_json else report.as_text(result))

@@ -19,12 +19,13 @@ from matplotlib.figure import Figure
 from ..dynamics import charge
 from ..parameters.defaults import HEADER
 from ..parameters.defaults import defaults as default_values
+from ..parameters.provenance import versions
 from ..parameters.reading import Values, complete, read_values
 from ..plotting import use_style
 from ..reference import reference_states, to_qutip
 from ..system import Battery, Charger, Schedule, as_schedule
 from . import figure_data
-from .results import EXPORT_VARIABLE, versions
+from .results import EXPORT_VARIABLE
 
 VIEW_ONLY = {"points", "N_check", "omega_L", "orders"}  # change nothing that the paper quotes
 NOISE = 1e-12

@@ -2,37 +2,18 @@
 
 import json
 import os
-import platform
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..parameters.provenance import FORMAT, provenance
 from ..parameters.spelling import InputError
 from .chapters import SOURCE
 
-FORMAT = 1
 RECORD = "provenance.json"
 EXPORT_VARIABLE = "QUTRIT_BATTERY_EXPORT"  # tells a chapter where to save its figures
-PACKAGES = ("qutrit-battery", "qutip", "numpy", "scipy", "matplotlib", "papermill", "jupyter-book")
-
-
-def versions() -> dict[str, str]:
-    """The versions that can affect a result."""
-    return {"python": platform.python_version()} | {name: version(name) for name in PACKAGES}
-
-
-def provenance() -> dict[str, Any]:
-    """When, where and with what a result was made."""
-    return {
-        "format_version": FORMAT,
-        "created": datetime.now(UTC).isoformat(timespec="seconds"),
-        "platform": platform.platform(),
-        "versions": versions(),
-    }
 
 
 @contextmanager

@@ -9,10 +9,11 @@ import numpy as np
 
 import qutrit_battery as qb
 
-from ...validation import Array
+from ..parameters.defaults import COMMON, FIG_3, FIG_4, FIG_6
+from ..validation import Array
 
-N = 50
-BETAS = (np.inf, 0.3, 0.1, 0.05)  # our choice: the paper's text does not list them
+N = COMMON["N"]
+BETAS = COMMON["betas"]  # our choice: the paper's text does not list them
 BETAS_TEXT = ", ".join(f"{beta:g}" for beta in BETAS)
 
 
@@ -93,10 +94,10 @@ class Setups:
     """The cases of the paper's figures."""
 
     def __init__(self) -> None:
-        stronger = qb.Charger(Omega=0.01, gamma_he=0.01)
-        self.fig3 = Case(qb.Charger(), qb.Battery.uniform(N))
+        stronger = qb.Charger(**FIG_6)
+        self.fig3 = Case(qb.Charger(**FIG_3), qb.Battery.uniform(N))
         self.drives = [self.fig3.but(Omega=0.0025, end=12000), self.fig3, self.fig3.but(Omega=0.01)]
-        self.fig4 = self.fig3.but(gamma_he=0.01, end=4000)
+        self.fig4 = self.fig3.but(**FIG_4, end=4000)
         self.spin_middle = Case(stronger, qb.Battery.spin(N / 2), level=N / 2, end=8000)
         self.spin_bottom = self.spin_middle.but(level=0)
         self.unquenched = Case(stronger, qb.Battery.oscillator(N), end=20000)

@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 import qutrit_battery as qb
 
-from ..results import provenance
+from ..parameters.provenance import provenance
 from . import VERDICTS, Setups, evaluate
 from .claim import SOLVER
 from .setups import Case

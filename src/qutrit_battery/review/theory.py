@@ -8,8 +8,7 @@ from scipy.optimize import minimize_scalar
 
 import qutrit_battery as qb
 
-from .. import by_inversion
-from ..fluxonium import rate_ratios
+from . import by_inversion
 from .claim import (
     DECADE,
     DIFFERS,
@@ -23,6 +22,7 @@ from .claim import (
     graded,
     identity,
 )
+from .fluxonium import rate_ratios
 from .setups import Setups
 
 

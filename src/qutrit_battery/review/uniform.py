@@ -4,7 +4,6 @@ import numpy as np
 
 import qutrit_battery as qb
 
-from ..moments import at_crossing, ergotropy_at_takeover
 from .claim import (
     AS_STATED,
     DIGITS,
@@ -17,6 +16,7 @@ from .claim import (
     graded,
     listed,
 )
+from .moments import at_crossing, ergotropy_at_takeover
 from .setups import BETAS_TEXT, Case, Setups
 
 

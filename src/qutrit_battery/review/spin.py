@@ -4,7 +4,6 @@ import numpy as np
 
 import qutrit_battery as qb
 
-from ..moments import at_crossing
 from .claim import (
     AS_STATED,
     EXACT,
@@ -20,6 +19,7 @@ from .claim import (
     identity,
     listed,
 )
+from .moments import at_crossing
 from .setups import Case, N, Setups
 from .uniform import hotter_is_faster
 

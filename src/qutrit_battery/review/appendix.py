@@ -5,7 +5,7 @@ import qutip
 
 import qutrit_battery as qb
 
-from .. import by_inversion
+from . import by_inversion
 from .claim import (
     DIFFERS,
     EXACT,
