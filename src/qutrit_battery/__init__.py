@@ -23,7 +23,7 @@ from .system import Battery, Charger, Schedule
 from .timing import charging_time
 
 if TYPE_CHECKING:
-    from .compendium.sweeps import sweep
+    from .sweeps.run import sweep
 
 __version__ = "0.1.0"
 __all__ = [
@@ -63,7 +63,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Load `sweep`, and with it the parameter table, only when it is used."""
     if name == "sweep":
-        from .compendium.sweeps import sweep
+        from .sweeps.run import sweep
 
         return sweep
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

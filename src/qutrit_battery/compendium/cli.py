@@ -119,7 +119,7 @@ def verify(as_json: bool, independent: bool) -> int:
 @force_option
 def sweep(file: Path, out: Path, force: bool, **options: Any) -> int:
     """Tabulate charging time and steady state over the lists in FILE."""
-    from .sweep_table import sweep_to_csv
+    from ..sweeps.table import sweep_to_csv
 
     try:
         points, failed = sweep_to_csv(file, out, force, **options)

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..parameters.files import read_file
 from ..parameters.spelling import InputError
-from .sweeps import UNITS, grid, sweep
+from .run import UNITS, grid, sweep
 
 RESULTS = [*UNITS, "error"]
 

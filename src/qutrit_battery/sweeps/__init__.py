@@ -1,0 +1,1 @@
+"""The same three results over a grid of parameters, on any number of cores."""
