@@ -20,7 +20,7 @@ browser-test: book
 	$(BIN)/pytest -q -m browser tests/test_browser.py
 
 refresh: $(READY)
-	$(BIN)/python -m qutrit_battery.compendium.refresh $(CHAPTERS)
+	$(BIN)/python -m qutrit_battery.commands.refresh $(CHAPTERS)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py

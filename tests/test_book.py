@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import qutrit_battery as qb
-from qutrit_battery.compendium import chapters
+from qutrit_battery.commands import chapters
 from qutrit_battery.review import CLAIMS
 
 ROOT = chapters.SOURCE

@@ -10,8 +10,8 @@ import pytest
 import yaml
 from playwright.sync_api import sync_playwright
 
-from qutrit_battery.compendium.chapters import SOURCE
-from qutrit_battery.compendium.cli import main
+from qutrit_battery.commands.chapters import SOURCE
+from qutrit_battery.commands.cli import main
 
 pytestmark = pytest.mark.browser
 HTML = SOURCE / "_build" / "html"

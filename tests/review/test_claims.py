@@ -7,8 +7,8 @@ import pytest
 import qutrit_battery as qb
 from qutrit_battery import generator, system
 from qutrit_battery import review as claims
-from qutrit_battery.compendium import chapters
-from qutrit_battery.compendium.cli import main
+from qutrit_battery.commands import chapters
+from qutrit_battery.commands.cli import main
 from qutrit_battery.review import report
 from qutrit_battery.review.fluxonium import rate_ratios
 from qutrit_battery.review.setups import Case

@@ -5,7 +5,7 @@ import pytest
 from distributed import LocalCluster
 
 import qutrit_battery as qb
-from qutrit_battery.compendium.cli import main
+from qutrit_battery.commands.cli import main
 from qutrit_battery.sweeps import run as sweeps
 
 GRID = {"N": 4, "Omega": [0, 0.005, 0.01], "battery": ["spin", "oscillator"], "gamma_he": 1e-4}

@@ -1,1 +1,3 @@
-"""Everything around the physics: parameters, reruns, the book, the review and sweeps."""
+"""What a chapter imports to present itself."""
+
+EXPORT_VARIABLE = "QUTRIT_BATTERY_EXPORT"  # tells a chapter where to save its figures

@@ -24,8 +24,7 @@ from ..parameters.reading import Values, complete, read_values
 from ..plotting import use_style
 from ..reference import reference_states, to_qutip
 from ..system import Battery, Charger, Schedule, as_schedule
-from . import figure_data
-from .results import EXPORT_VARIABLE
+from . import EXPORT_VARIABLE, figure_data
 
 VIEW_ONLY = {"points", "N_check", "omega_L", "orders"}  # change nothing that the paper quotes
 NOISE = 1e-12

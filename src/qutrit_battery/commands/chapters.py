@@ -1,4 +1,4 @@
-"""Finding the book's sources, and each chapter's defaults."""
+"""Finding the book's sources."""
 
 import json
 from functools import cache

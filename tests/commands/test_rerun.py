@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 import qutrit_battery as qb
-from qutrit_battery.compendium import chapters
-from qutrit_battery.compendium.cli import main
+from qutrit_battery.commands import chapters
+from qutrit_battery.commands.cli import main
 from qutrit_battery.compendium.fluxonium import rate_ratios
 from qutrit_battery.compendium.notebook import Chapter, num
 from qutrit_battery.parameters.defaults import defaults

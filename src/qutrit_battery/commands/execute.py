@@ -14,9 +14,9 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from tqdm import tqdm
 
+from ..compendium import EXPORT_VARIABLE
 from ..parameters.reading import Values
 from .chapters import notebooks
-from .results import EXPORT_VARIABLE
 
 
 class RunError(RuntimeError):

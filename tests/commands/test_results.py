@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from qutrit_battery.compendium import chapters, results
+from qutrit_battery.commands import chapters, results
 from qutrit_battery.parameters.spelling import InputError
 
 

@@ -5,9 +5,9 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qutrit_battery.compendium import chapters
-from qutrit_battery.compendium.build import edition
-from qutrit_battery.compendium.cli import main
+from qutrit_battery.commands import chapters
+from qutrit_battery.commands.build import edition
+from qutrit_battery.commands.cli import main
 from qutrit_battery.parameters.defaults import defaults
 from qutrit_battery.parameters.files import read_file, to_yaml
 from qutrit_battery.parameters.meanings import PARAMETERS

@@ -13,7 +13,6 @@ from ..parameters.spelling import InputError
 from .chapters import SOURCE
 
 RECORD = "provenance.json"
-EXPORT_VARIABLE = "QUTRIT_BATTERY_EXPORT"  # tells a chapter where to save its figures
 
 
 @contextmanager
