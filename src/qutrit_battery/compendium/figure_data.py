@@ -12,8 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import StepPatch
 
 from ..validation import Array
-
-NUDGE = 1.0000003  # moves numbers such as 0.3125 off the point where rounding flips
+from .prose import NUDGE
 
 
 class Series(NamedTuple):

@@ -1,71 +1,61 @@
 """What a chapter uses to check its parameters and to show its results."""
 
-import ast
 import base64
-import inspect
+import copy
 import io
 import json
-import math
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from IPython.display import Markdown, display
+from IPython.display import display
 from matplotlib.figure import Figure
 
 from ..dynamics import charge
-from ..parameters.defaults import HEADER
 from ..parameters.defaults import defaults as default_values
 from ..parameters.provenance import versions
-from ..parameters.reading import Values, complete, read_values
+from ..parameters.reading import Values, complete
+from ..parameters.spelling import shown
 from ..plotting import use_style
 from ..reference import reference_states, to_qutip
 from ..system import Battery, Charger, Schedule, as_schedule
-from . import EXPORT_VARIABLE, figure_data
+from . import CHANGED, EXPORT_VARIABLE, figure_data, first_cell, live
+from .prose import num, rate, say, table
+
+__all__ = ["Chapter", "num", "rate", "say", "table"]
 
 VIEW_ONLY = {"points", "N_check", "omega_L", "orders"}  # change nothing that the paper quotes
-NOISE = 1e-12
-
-
-def say(text: str) -> None:
-    """Show prose whose numbers come from this run."""
-    display(Markdown(inspect.cleandoc(text)))
-
-
-def num(value: float, spec: str = ".4g") -> str:
-    """A number for prose. Rounding noise reads as 0, inf as never, and nan as undefined."""
-    if not math.isfinite(value):
-        return "undefined" if math.isnan(value) else "never"
-    text = format(value * figure_data.NUDGE if abs(value) > NOISE else 0.0, spec)
-    if "g" in spec and 1e3 <= abs(float(text)) < 1e7:
-        return f"{float(text):.0f}"
-    return text.lstrip("-") if float(text.rstrip("%")) == 0 else text
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Show a table; floats get four digits."""
-    lines = [header, ["---"] * len(header), *rows]
-    cells = [[num(x) if isinstance(x, float) else str(x) for x in line] for line in lines]
-    say("\n".join("| " + " | ".join(x.replace("|", "\\|") for x in line) + " |" for line in cells))
 
 
 class Chapter:
     """One run of a chapter. It replaces each parameter in `namespace` by its checked value."""
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
-        defaults = default_values(name)
-        self.values = complete(defaults, _given(defaults, namespace))
-        namespace.update(self.values)
-        self.changed = {n: value for n, value in self.values.items() if value != defaults[n]}
+        self.name, self._namespace = name, namespace
+        self._defaults = default_values(name)
+        # A ladder sets N and battery. They are not the user's choice when the ladder changes.
+        self._implied: Values = getattr(namespace.get("chapter"), "_implied", {})
+        self.values = self._read()
+        self.changed = {n: x for n, x in self.values.items() if x != self._defaults[n]}
         self._derived: Values = {}
         self._export = os.environ.get(EXPORT_VARIABLE)
+        live.watch(namespace, self._read)
         use_style()
         if self.changed:
-            listed = ", ".join(f"`{n} = {value}`" for n, value in self.changed.items())
-            say(f"**This run changes the defaults:** {listed}.")
+            listed = ", ".join(f"`{n} = {shown(value)}`" for n, value in self.changed.items())
+            say(f"{CHANGED} {listed}.")
+
+    def _read(self) -> Values:
+        given = first_cell.given(self._defaults, self._namespace)
+        given = {n: x for n, x in given.items() if self._implied.get(n) != x}
+        values = complete(self._defaults, given)
+        self._implied.clear()
+        self._implied |= {n: x for n, x in values.items() if x != (self._defaults | given)[n]}
+        self._namespace.update(copy.deepcopy(values))
+        return values
 
     def paper(self, statement: str) -> str:
         """`statement` about the paper's values, or a note that it does not apply to this run."""
@@ -131,28 +121,3 @@ class Chapter:
     def versions(self) -> None:
         """Name the software behind this run."""
         say("Computed with " + ", ".join(f"{n} {v}" for n, v in versions().items()) + ".")
-
-
-def _given(defaults: Values, namespace: dict[str, Any]) -> Values:
-    """What the user set. Misspelled names show only in the source of the last parameters cell."""
-    current = read_values(((n, namespace[n]) for n in defaults if n in namespace), defaults)
-    edited = {name: value for name, value in current.items() if value != defaults[name]}
-    cells = [cell for cell in namespace.get("In", ()) if cell.startswith(HEADER)]
-    if not cells:
-        return edited
-    pairs = [(n, namespace.get(n, ast.unparse(v))) for n, v in _assignments(cells[-1])]
-    written = read_values(pairs, defaults)
-    if cells[-1].splitlines()[0] == HEADER:  # from papermill, so each line is meant
-        return edited | written
-    return {name: value for name, value in (edited | written).items() if value != defaults[name]}
-
-
-def _assignments(source: str) -> list[tuple[str, ast.expr]]:
-    """Each `name = value` at the top level of a cell."""
-    return [
-        (target.id, node.value)
-        for node in ast.parse(source).body
-        if isinstance(node, ast.Assign)
-        for target in node.targets
-        if isinstance(target, ast.Name)
-    ]

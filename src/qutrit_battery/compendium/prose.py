@@ -1,0 +1,38 @@
+"""Sentences and tables whose numbers come from the run."""
+
+import inspect
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from IPython.display import Markdown, display
+
+NOISE = 1e-12
+NUDGE = 1.0000003  # moves numbers such as 0.3125 off the point where rounding flips
+
+
+def say(text: str) -> None:
+    """Show prose whose numbers come from this run."""
+    display(Markdown(inspect.cleandoc(text)))
+
+
+def num(value: float, spec: str = ".4g", noise: float = NOISE) -> str:
+    """A number for prose. Rounding `noise` reads as 0, inf as never, and nan as undefined."""
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "never"
+    text = format(value * NUDGE if abs(value) > noise else 0.0, spec)
+    if "g" in spec and 1e3 <= abs(float(text)) < 1e7:
+        return f"{float(text):.0f}"
+    return text.lstrip("-") if float(text.rstrip("%")) == 0 else text
+
+
+def rate(value: float, spec: str = ".4g") -> str:
+    """A rate for prose. However small, it is not rounding noise."""
+    return num(value, spec, noise=0)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Show a table; floats get four digits."""
+    lines = [header, ["---"] * len(header), *rows]
+    cells = [[num(x) if isinstance(x, float) else str(x) for x in line] for line in lines]
+    say("\n".join("| " + " | ".join(x.replace("|", "\\|") for x in line) + " |" for line in cells))
