@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -14,45 +15,70 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from tqdm import tqdm
 
-from ..compendium import EXPORT_VARIABLE
+from ..compendium import EXPORT_VARIABLE, FORMAT_VARIABLE
+from ..parameters.defaults import defaults, parameters_cell
 from ..parameters.reading import Values
 from .chapters import notebooks
+
+KERNEL_OPTIONS = [
+    "--log-level=CRITICAL",  # it logs its own shutdown as an error
+    "--HistoryManager.enabled=False",
+    # Before the first cell, so that complaints about the user's set-up stay off the page.
+    "--IPKernelApp.exec_lines=import matplotlib.font_manager",
+]
 
 
 class RunError(RuntimeError):
     """A run stopped before its end. The message says where."""
 
 
-def execute(name: str, values: Values, export: Path | None = None) -> NotebookNode:
-    """The executed chapter. With `export`, its figures are saved there too."""
+def execute(
+    name: str,
+    values: Values | None = None,
+    *,
+    export: Path | None = None,
+    figures: str = "png",
+    progress: bool = True,
+) -> NotebookNode:
+    """The executed chapter, as it was saved or with `values` as its first cell.
+
+    With `export`, its figures are saved there too. `figures` is their format in the notebook.
+    """
     notebook = nbformat.read(notebooks()[name], as_version=4)
-    for cell in notebook.cells:
-        if values and "parameters" in cell.metadata.get("tags", ()):
-            # Fold the defaults away, so that the values shown are the values used.
-            cell.metadata.tags = ["parameters", "hide-input"]
-    total = sum(cell.cell_type == "code" for cell in notebook.cells) + bool(values)
+    if values:
+        _set_parameters(notebook, name, values)
+    total = sum(cell.cell_type == "code" for cell in notebook.cells)
     place = "its start"
     layout = "{desc:14}{percentage:3.0f}%|{bar:24}| cell {n} of {total}, {elapsed}"
     logging.getLogger("papermill").setLevel(logging.ERROR)
 
     with (
         tempfile.TemporaryDirectory() as scratch,
-        tqdm(total=total, desc=name, bar_format=layout, mininterval=0.5) as bar,
+        tqdm(
+            total=total, desc=name, bar_format=layout, mininterval=0.5, disable=not progress
+        ) as bar,
     ):
 
         def announce(cell: NotebookNode, cell_index: int) -> None:
             nonlocal place
             place = f"cell {cell_index + 1} ({cell.id}: {cell.source.splitlines()[0][:50]})"
 
+        environment = {
+            EXPORT_VARIABLE: str(export or ""),
+            FORMAT_VARIABLE: figures,
+            "IPYTHONDIR": scratch,
+            "MPLBACKEND": "agg",
+            "OPENBLAS_NUM_THREADS": "1",  # the matrices are small
+        }
         try:
             executed = papermill.execute_notebook(
                 notebook,
                 None,
-                parameters=values,
                 kernel_name="python3",
                 progress_bar=False,
-                kernel_manager_class=_kernel_manager(scratch, export),
-                extra_arguments=["--log-level=CRITICAL"],  # it logs its own shutdown as an error
+                kernel_manager_class=_kernel_manager(scratch, environment),
+                extra_arguments=list(KERNEL_OPTIONS),
+                shutdown_kernel="immediate",
                 on_cell_execute=announce,
                 on_cell_executed=lambda **_: bar.update(),
             )
@@ -65,7 +91,18 @@ def execute(name: str, values: Values, export: Path | None = None) -> NotebookNo
     return _without_run_details(executed)
 
 
-def _kernel_manager(folder: str, export: Path | None) -> type[AsyncKernelManager]:
+def _set_parameters(notebook: NotebookNode, name: str, values: Values) -> None:
+    """One cell holds the values. papermill's own second cell would override later edits."""
+    tagged = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
+    if not tagged:
+        raise RunError(f"{notebooks()[name]} has no cell with the tag `parameters`")
+    if tagged[0].source != parameters_cell(defaults(name)):
+        note = f"note: the edits saved in the first cell of {name}.ipynb are not used in this run"
+        print(note, file=sys.stderr)
+    tagged[0].source = parameters_cell(values)
+
+
+def _kernel_manager(folder: str, environment: dict[str, str]) -> type[AsyncKernelManager]:
     class ThisEnvironment(AsyncKernelManager):
         """Ignores installed kernels, since `python3` may name another environment's."""
 
@@ -76,8 +113,7 @@ def _kernel_manager(folder: str, export: Path | None) -> type[AsyncKernelManager
                 self.transport, self.ip = "ipc", sockets  # private, unlike a TCP port
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-            environment = os.environ | {EXPORT_VARIABLE: str(export or "")}
-            await super().start_kernel(**options | {"cwd": folder, "env": environment})
+            await super().start_kernel(**options | {"cwd": folder, "env": os.environ | environment})
 
     return ThisEnvironment
 

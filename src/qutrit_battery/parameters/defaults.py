@@ -107,4 +107,4 @@ def parameters_cell(values: Values) -> str:
 
 
 def _literal(value: Any) -> str:
-    return json.dumps(value).replace("Infinity", '"inf"')
+    return json.dumps(value).replace("Infinity", 'float("inf")')

@@ -82,7 +82,7 @@ PARAMETERS = {
     "loss": P("battery loss rate k, for the jump sqrt(k) A", RATE),
     "g": P("coupling before any quench; optimal is for level 0", RATE, words=("optimal",)),
     "gamma_eg_tau": P(
-        "quench times; auto scales the paper's with the charging time",
+        "quench times; auto scales the paper's",
         TIME,
         high=1e9,
         words=AUTO,
