@@ -16,7 +16,8 @@ WIDTH = 7.4
 
 
 def use_style() -> None:
-    """Set matplotlib's defaults to the book's style."""
+    """Set the book's style, in place of any settings of the user's (such as text.usetex)."""
+    plt.rcdefaults()
     plt.rcParams.update(
         {
             "axes.prop_cycle": cycler(color=COLOURS),
