@@ -1,7 +1,7 @@
 """The numbers behind a figure, read back from what was drawn."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,13 +50,27 @@ def series(figure: Figure) -> Iterator[Series]:
 
 def summary(figure: Figure) -> str:
     """Rounded numbers that stand in for the picture, so that nbval can compare it."""
-    lines = []
+    lines, described = [], set()
     for each in series(figure):
-        values = each.columns[:, -1][np.isfinite(each.columns[:, -1])]
-        numbers = [values.mean(), values.max(), values[-1]] if values.size else []
-        text = ", ".join(f"{round(x * NUDGE, 7) + 0.0:.4g}" for x in numbers)
-        lines.append(f"({each.panel}) {each.name} {each.model}: mean, max, last = {text}")
+        if (ax := each.axes) not in described:
+            described.add(ax)
+            x = f"{ax.get_xlabel()}, {ax.get_xscale()}, {_rounded(ax.get_xlim())}"
+            y = f"{ax.get_ylabel()}, {ax.get_yscale()}, {_rounded(ax.get_ylim())}"
+            lines.append(f"({each.panel}) x: {x}; y: {y}")
+        points = each.columns[np.isfinite(each.columns).all(axis=1)]
+        # The weighted mean notices values in the wrong order.
+        weights = np.arange(1, len(points) + 1)
+        columns = [
+            _rounded([c.min(), c.max(), c.mean(), np.average(c, weights=weights)])
+            for c in points.T
+            if c.size
+        ]
+        lines.append(f"  {each.name} {each.model}: {'; '.join(columns)}")
     return "\n".join(lines) or "diagram"
+
+
+def _rounded(numbers: Iterable[float]) -> str:
+    return " ".join(f"{round(x * NUDGE, 9) + 0.0:.4g}" for x in numbers)
 
 
 def write_csv(figure: Figure, path: Path) -> None:
