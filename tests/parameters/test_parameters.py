@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.build import edition
 from qutrit_battery.commands.cli import main
-from qutrit_battery.parameters.defaults import defaults
+from qutrit_battery.parameters.defaults import defaults, parameters_cell
 from qutrit_battery.parameters.files import read_file, to_yaml
 from qutrit_battery.parameters.meanings import PARAMETERS
 from qutrit_battery.parameters.reading import read_value, read_values
@@ -97,6 +97,8 @@ def test_refusals_are_one_line_with_the_cause(dry_run, content, words):
         ("N = 1\nN = 2", ".toml", "twice"),
         pytest.param("[" * 100_000, ".json", "nested", id="deep"),
         ('{"N": true}', ".json", "one number"),
+        ("N = 1.000", ".toml", "ambiguous"),
+        ('{"N": 1.000}', ".json", "ambiguous"),
     ],
 )
 def test_other_formats_refuse_alike(dry_run, content, suffix, word):
@@ -143,3 +145,41 @@ def test_any_text_is_refused_or_read_to_a_stable_value(name, text):
 def test_an_edition_sizes_the_spin_too():
     shares = edition([("n", "9"), ("Omega", "0.02")])[1]
     assert shares["spin"] == {"J": 4.5, "Omega": 0.02} and shares["review"] == {}
+
+
+@pytest.mark.parametrize(
+    ("content", "suffix"),
+    [
+        ("ladder: [1.0, 1.5,\n         2.0, 2.5]", ".yml"),
+        ("ladder: [1,1.5,  # lower half\n  2,2.5]", ".yml"),
+        ("ladder = [\n  1.0, 1.5,\n  2.0, 2.5,\n]", ".toml"),
+        ('{"ladder": [1, 1.5,\n  2, 2.5]}', ".json"),
+    ],
+)
+def test_a_list_may_wrap(dry_run, content, suffix):
+    assert dry_run(content, suffix=suffix)[1]["ladder"] == [1, 1.5, 2, 2.5]
+
+
+def values_of(p):
+    numbers = st.floats(p.low, p.high)
+    if p.step:
+        numbers = st.integers(int(p.low / p.step), int(p.high / p.step)).map(lambda n: n * p.step)
+    if p.items:
+        size = {"min_size": p.items[0], "max_size": min(p.items[1], 40)}
+        numbers = st.lists(numbers, unique=True, **size).map(sorted)
+    return st.one_of([numbers] * p.numeric + [st.just(word) for word in p.words])
+
+
+@given(st.fixed_dictionaries({name: values_of(p) for name, p in PARAMETERS.items()}))
+def test_accepted_parameters_survive_a_file_and_a_cell(tmp_path_factory, drawn):
+    values, folder = read_values(drawn.items(), PARAMETERS), tmp_path_factory.mktemp("trip")
+    toml = "\n".join(f"{name} = {value!r}" for name, value in values.items())
+    for name, text in {
+        "a.yml": to_yaml(values),
+        "a.json": json.dumps(values),
+        "a.toml": toml,
+    }.items():
+        (folder / name).write_text(text)
+        assert read_values(read_file(folder / name), PARAMETERS) == values
+    exec(parameters_cell(values), {}, namespace := {})
+    assert namespace == values

@@ -84,7 +84,9 @@ def _json(text: str) -> list[tuple[str, Any]]:
         objects.append(pairs)  # a dict would hide a repeated name
         return dict(pairs)
 
-    if not isinstance(json.loads(text, object_pairs_hook=keep, parse_int=str), dict):
+    if not isinstance(
+        json.loads(text, object_pairs_hook=keep, parse_int=str, parse_float=str), dict
+    ):
         raise InputError('must hold one object, such as {"N": 12}')
     _check_lists(re.findall(r"\[[^][]*\]", text))
     return objects[-1]
@@ -95,7 +97,7 @@ def _toml(text: str) -> list[tuple[str, Any]]:
     text = re.sub(r"(?m)^ *(\w+) *=", r'"\1" =', text)
     _check_lists(re.findall(r"\[[^][]*\]", re.sub("#.*", "", text)))
     try:
-        return list(tomllib.loads(text).items())
+        return list(tomllib.loads(text, parse_float=lambda x: x.replace("_", "")).items())
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         source = text.split("\n")[int(line[1]) - 1] if line else text.strip().split("\n")[-1]
@@ -127,6 +129,6 @@ def _yaml(text: str) -> list[tuple[str, Any]]:
 def _check_lists(lists: list[str]) -> None:
     for text in lists:
         try:
-            refuse_decimal_commas(re.sub(r"\s*\n\s*", "", text) if "\n" in text else text)
+            refuse_decimal_commas(text)
         except InputError as error:
             raise InputError(f"has the list {shown(text)}, which {error}") from None

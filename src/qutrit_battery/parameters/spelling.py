@@ -76,7 +76,8 @@ def read_number(value: Any, whole: bool = False) -> float:
 def refuse_decimal_commas(text: str) -> None:
     """In a list, commas separate. Refuse one that looks as if it also has decimal commas."""
     tight = re.search(r"[0-9],[0-9]", text)
-    if tight and re.search(r"[0-9],\s+[-+.0-9]|,0[0-9]|;", text):
+    # A line break after a comma is wrapping, and says nothing about the writer's commas.
+    if tight and re.search(r"[0-9], +[-+.0-9]|,0[0-9]|;", text):
         raise InputError("is ambiguous; in a list write decimal points, as in [0.5, 1.5]")
 
 
