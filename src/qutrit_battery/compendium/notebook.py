@@ -50,7 +50,8 @@ class Chapter:
 
     def _read(self) -> Values:
         given = first_cell.given(self._defaults, self._namespace)
-        given = {n: x for n, x in given.items() if self._implied.get(n) != x}
+        if given.get("ladder"):
+            given = {n: x for n, x in given.items() if self._implied.get(n) != x}
         values = complete(self._defaults, given)
         self._implied.clear()
         self._implied |= {n: x for n, x in values.items() if x != (self._defaults | given)[n]}
