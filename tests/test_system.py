@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import qutip
+import xarray
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -77,3 +80,17 @@ def test_a_pure_state_gives_up_all_its_energy_in_any_form():
 def test_bad_values_are_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_replace_keeps_the_kind_only_with_its_ladder():
+    spin = replace(qb.Battery.spin(2), loss=0.1)
+    assert (spin.kind, spin.N, spin.loss) == ("spin", 4, 0.1)
+    other = replace(spin, ladder=[1, 2])
+    assert (other.kind, other.N, other.loss) == ("custom", 2, 0.1)
+
+
+def test_a_scalar_from_xarray_is_a_number():
+    g = xarray.DataArray([2, 1], {"g": [0.01, 0.03]}).idxmin("g")
+    battery = qb.Battery.spin(xarray.DataArray(1.5))
+    ours, plain = (qb.charging_time(qb.Charger(), battery, x) for x in (g, 0.03))
+    assert ours == plain == qb.sweep({"battery": "spin", "N": 3, "g": g}).charging_time

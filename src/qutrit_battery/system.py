@@ -17,6 +17,8 @@ from .validation import Array
 if TYPE_CHECKING:
     from qutip import Qobj
 
+NAMED = ("uniform", "spin", "oscillator")
+
 
 @dataclass(frozen=True)
 class Charger:
@@ -76,12 +78,13 @@ class Charger:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Battery:
-    r"""Levels n = 0..N, one E_B apart, with :math:`A^\dagger = \sum_n A_n|n+1\rangle\langle n|`.
+    r"""Levels n = 0..N, with :math:`A^\dagger = \sum_n A_n|n+1\rangle\langle n|`.
 
     Args:
         ladder: The N rungs A_0 .. A_{N-1}, each >= 0. Signs and phases of rungs can be
             absorbed into the levels.
         loss: Rate k of the jump :math:`\sqrt k A`, in E_B.
+        kind: Set by the named constructors. It becomes "custom" if the ladder is another.
 
     Example:
         >>> qb.Battery.oscillator(4).ladder ** 2
@@ -90,39 +93,40 @@ class Battery:
 
     ladder: Array = field(repr=False)
     kind: str
-    N: int
+    N: int = field(init=False)
     loss: float
 
-    def __init__(self, ladder: ArrayLike, *, loss: float = 0.0) -> None:
+    def __init__(self, ladder: ArrayLike, *, loss: float = 0.0, kind: str = "custom") -> None:
         rungs = check.nonnegative("ladder", ladder)
-        check.within_limit("N", rungs.size, check.MAX_N, "a battery")
+        N = rungs.size
+        check.within_limit("N", N, check.MAX_N, "a battery")
+        named = kind in NAMED and np.array_equal(rungs, _rungs(kind, N, np.arange(N)))
         vars(self).update(
-            ladder=rungs, kind="custom", N=rungs.size, loss=check.number("loss", loss, 0)
+            ladder=rungs, kind=kind if named else "custom", N=N, loss=check.number("loss", loss, 0)
         )
 
     @classmethod
     def uniform(cls, N: int, *, loss: float = 0.0) -> Battery:
         """Equal rungs, A_n = 1."""
-        return cls._named("uniform", N, loss)
+        return cls._named("uniform", N, loss=loss)
 
     @classmethod
     def spin(cls, J: float, *, loss: float = 0.0) -> Battery:
         """A spin J, with n = m + J, N = 2J and A_n^2 = J(J+1) - m(m+1), Eq. (21)."""
-        if 2 * check.number("J", J, 0.5, check.MAX_N / 2) % 1:
+        N = 2 * check.number("J", J, 0.5, check.MAX_N / 2)
+        if N % 1:
             raise ValueError(f"J = {J}: must be a multiple of 1/2")
-        return cls._named("spin", round(2 * J), loss)
+        return cls._named("spin", int(N), loss=loss)
 
     @classmethod
     def oscillator(cls, N: int, *, loss: float = 0.0) -> Battery:
         """An oscillator cut off at level N, with A_n^2 = n + 1."""
-        return cls._named("oscillator", N, loss)
+        return cls._named("oscillator", N, loss=loss)
 
     @classmethod
-    def _named(cls, kind: str, N: int, loss: float) -> Battery:
+    def _named(cls, kind: str, N: int, **options: float) -> Battery:
         N = check.whole("N", N, 1, check.MAX_N)
-        battery = cls(_rungs(kind, N, np.arange(N, dtype=float)), loss=loss)
-        vars(battery).update(kind=kind)
-        return battery
+        return cls(_rungs(kind, N, np.arange(N)), kind=kind, **options)
 
     def rung(self, level: float) -> float:
         """A_n at a level from 0 to N that need not be whole, such as a mean level.

@@ -21,7 +21,7 @@ TOLERANCE_RANGE = (1e-12, 1e-2)
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` as a finite float in [low, high]."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if getattr(value, "ndim", None) == 0:  # from NumPy or xarray
         value = value.item()
     if isinstance(value, Real) and not isinstance(value, bool):
         with suppress(OverflowError):

@@ -57,6 +57,8 @@ def matching_names(name: str, names: Collection[str]) -> list[str]:
 
 def read_number(value: Any, whole: bool = False) -> float:
     """A number from a number or from text such as 5e-3, 0,005 or inf."""
+    if getattr(value, "ndim", None) == 0:  # from NumPy or xarray
+        value = value.item()
     if isinstance(value, Real) and not isinstance(value, bool):
         value = str(value) if isinstance(value, int) else repr(float(value))
     if not isinstance(value, str):
