@@ -17,7 +17,7 @@ from .photons import PhotonCount, count_photons
 from .propagator import Stats, ToleranceError
 from .quench import quench_schedule
 from .reference import reference_states, to_qutip
-from .states import energy, ergotropy, passive_state
+from .states import energy, ergotropy, from_spin, passive_state, to_spin
 from .steady import SteadyState, steady_current, steady_state, steady_yield
 from .system import Battery, Charger, Schedule
 from .timing import charging_time
@@ -46,6 +46,7 @@ __all__ = [
     "ergotropy",
     "ergotropy_gradient",
     "fourth_order_rates",
+    "from_spin",
     "golden_rule_terms",
     "optimal_coupling",
     "optimal_schedule",
@@ -57,6 +58,7 @@ __all__ = [
     "steady_yield",
     "sweep",
     "to_qutip",
+    "to_spin",
 ]
 
 

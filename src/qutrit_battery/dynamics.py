@@ -17,6 +17,7 @@ from .states import (
     Diagonals,
     diagonal_operator,
     extractable,
+    lowest_first,
     mean_level,
     read_initial,
     spectrum,
@@ -91,7 +92,7 @@ class Run:
             return [diagonal_operator(row) for row in self.populations]
         size = self.populations.size * self.populations.shape[1]
         check.within_limit("output size", size, check.MAX_OUTPUT, "density matrices")
-        return [qutip.Qobj(to_matrix(self._state(i))) for i in range(self.times.size)]
+        return [lowest_first(qutip.Qobj(to_matrix(self._state(i)))) for i in range(self.times.size)]
 
     def _state(self, index: int) -> Diagonals:
         return {k: values[index] for k, values in self._diagonals.items()}
@@ -116,7 +117,7 @@ def charge(
         g: The coupling in E_B, or a `Schedule` of couplings.
         times: Increasing output times >= 0, in 1/E_B.
         initial: The battery's state at t = 0: populations, a density matrix, or a QuTiP ket
-            or operator. The default is the ground state.
+            or operator, lowest level first (see `from_spin`). The default is the ground state.
         model: "full" is Eq. (4), solved exactly. "effective" is Eq. (8). "fourth-order" adds
             the rates of `fourth_order_rates` to it. The last two honour battery loss, and
             refuse dephasing and heat.
@@ -133,7 +134,7 @@ def charge(
         array([ 7.071, 49.986])
     """
     schedule, times = as_schedule(g), check.increasing("times", times)
-    start = read_initial(initial, battery.N)
+    start = read_initial(initial, battery)
     check.within_limit("N", battery.N, check.MAX_N_DYNAMICS, "time evolution")
     size = times.size * sum(values.size for values in start.values())
     what = f"output size ({times.size} times at N = {battery.N})"

@@ -53,7 +53,7 @@ def optimal_schedule(
     segments = check.whole("segments", segments, 1, 1000)
     low, high = _read_bounds(bounds)
     starts = np.arange(segments) * duration / segments
-    start = read_initial(initial, battery.N)
+    start = read_initial(initial, battery)
 
     def replay(couplings: Array) -> Any:
         return charge(charger, battery, Schedule(starts, couplings), duration, initial=initial)
@@ -108,7 +108,7 @@ def ergotropy_gradient(
     """
     if check.number("duration", duration) <= schedule.starts[-1]:
         raise ValueError(f"duration = {duration}: must be after the schedule's last start")
-    start = read_initial(initial, battery.N)
+    start = read_initial(initial, battery)
     exact = charge(charger, battery, schedule, duration, initial=initial).ergotropy[0]
     previous = np.inf
     for steps in STEP_COUNTS:

@@ -51,7 +51,7 @@ def count_photons(
         array([5.])
     """
     times, sector = check.increasing("times", times), Sector(charger, battery)
-    y = sector.embed(read_initial(initial, battery.N)[0])
+    y = sector.embed(read_initial(initial, battery)[0])
     fluxes = _fluxes(sector, y.size)
     counts, so_far = np.empty((times.size, 5)), np.zeros(5)
     for step, part in covering(follow(sector, y, as_schedule(g), check.TOLERANCE), times):

@@ -40,7 +40,7 @@ def quench_schedule(
     """
     quenches = check.increasing("quench times", times).tolist() if np.size(times) else []
     sector = Sector(charger, battery, model)
-    y = sector.embed(read_initial(initial, battery.N)[0])
+    y = sector.embed(read_initial(initial, battery)[0])
     pieces = {0.0: optimal_coupling(charger, battery) if g is None else check.number("g", g, 0)}
     now = 0.0
     for tau in quenches:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import validation as check
+from .states import lowest_first, read_initial
 from .system import Battery, Charger, Schedule, as_schedule
 
 if TYPE_CHECKING:
@@ -79,6 +80,11 @@ def reference_states(
     import qutip
 
     times = check.increasing("times", times)
+    check.within_limit("N", battery.N, check.MAX_N_UNREDUCED, "unreduced QuTiP")
+    size = times.size * (3 * battery.N + 3) ** 2
+    what = f"output size ({times.size} times at N = {battery.N})"
+    check.within_limit(what, size, check.MAX_OUTPUT, "unreduced QuTiP")
+    read_initial(initial, battery)  # for its checks alone
     state = qutip.basis(battery.N + 1, 0) if initial is None else initial
     if not isinstance(state, qutip.Qobj):
         state = qutip.Qobj(np.diag(state) if np.ndim(state) == 1 else np.asarray(state))
@@ -95,4 +101,4 @@ def reference_states(
         states = qutip.mesolve(H, rho, grid, c_ops=c_ops, options=settings).states
         found |= {t: state.ptrace(1) for t, state in zip(grid, states, strict=True)}
         rho = states[-1]
-    return [found[t] for t in times]
+    return [lowest_first(found[t]) for t in times]

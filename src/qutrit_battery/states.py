@@ -6,6 +6,7 @@ without coherences never becomes a matrix. QuTiP is imported on demand: it loads
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from .validation import Array
 
 if TYPE_CHECKING:
     from qutip import Qobj
+
+    from .system import Battery
 
 Diagonals = dict[int, Array]
 SLACK = 1e-6  # how far a given state may be from normalised, Hermitian and positive
@@ -55,6 +58,58 @@ def passive_state(state: Any) -> Qobj:
     return diagonal_operator(np.sort(spectrum(read_state(state)))[::-1])
 
 
+def from_spin(state: Any) -> Qobj:
+    """A QuTiP spin ket or operator (m = +J first) in our order, ready to pass as `initial`.
+
+    Example:
+        >>> import qutip
+        >>> qb.energy(qb.from_spin(qutip.spin_state(5, -5)))
+        0.0
+    """
+    return lowest_first(_reversed(state))
+
+
+def to_spin(state: Any) -> Qobj:
+    """One of our states (lowest level first) as a Qobj that works with `qutip.jmat`.
+
+    Example:
+        >>> import qutip
+        >>> qutip.expect(qutip.jmat(1, "z"), qb.to_spin([0, 0, 1]))
+        1.0
+    """
+    return _reversed(state)
+
+
+def _reversed(state: Any) -> Qobj:
+    import qutip
+
+    data = _numbers(state, "state")
+    if data.ndim == 1:
+        data = sparse.diags(read_state(data)[0])
+    if data.shape[1] not in (1, data.shape[0]):
+        raise ValueError(f"state has shape {data.shape}: must be square, or a column for a ket")
+    return qutip.Qobj(sparse.csr_matrix(data, dtype=complex)[::-1, ::-1])
+
+
+def lowest_first(state: Qobj) -> Qobj:
+    """Mark a Qobj as being in our order."""
+    state.lowest_level_first = True
+    return state
+
+
+def warn_if_order_in_doubt(state: Any, battery: Battery) -> None:
+    """QuTiP's spin states list m = +J first, and nothing in a Qobj says which order it has."""
+    if battery.kind != "spin" or not hasattr(state, "data_as"):
+        return
+    if not hasattr(state, "lowest_level_first") and _reversed(state) != state:
+        warnings.warn(
+            "this QuTiP state is read with m = -J first, the reverse of qutip.spin_state and "
+            "qutip.jmat. Convert it with qb.from_spin(state), or pass state.full() if its order "
+            "is already ours",
+            stacklevel=4,
+        )
+
+
 def mean_level(populations: Array) -> Array:
     """<n> along the last axis."""
     return np.asarray(populations @ np.arange(populations.shape[-1], dtype=float))
@@ -86,16 +141,18 @@ def diagonal_operator(values: Array, offset: int = 0) -> Qobj:
     """A sparse QuTiP operator with one diagonal."""
     import qutip
 
-    return qutip.Qobj(sparse.csr_matrix(sparse.diags(values, offset, dtype=complex)))
+    return lowest_first(qutip.Qobj(sparse.csr_matrix(sparse.diags(values, offset, dtype=complex))))
 
 
-def read_initial(initial: Any, N: int) -> Diagonals:
+def read_initial(initial: Any, battery: Battery) -> Diagonals:
     """The battery's state at t = 0; None is the ground state."""
+    N = battery.N
     if initial is None:
         return {0: np.eye(1, N + 1)[0]}
     diagonals = read_state(initial, "initial")
     if diagonals[0].size != N + 1:
         raise ValueError(f"initial has {diagonals[0].size} levels: the battery has N + 1 = {N + 1}")
+    warn_if_order_in_doubt(initial, battery)
     return diagonals
 
 

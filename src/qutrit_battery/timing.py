@@ -39,7 +39,7 @@ def charging_time(
         2546
     """
     target = check.number("fraction", fraction, 0, 1) * battery.N
-    schedule, start = as_schedule(g), read_initial(initial, battery.N)
+    schedule, start = as_schedule(g), read_initial(initial, battery)
     sector = Sector(charger, battery, model)
     if extractable(start[0], spectrum(start)) >= target:
         return 0.0

@@ -13,6 +13,7 @@ Array = NDArray[Any]
 MAX_N = 500_000  # ladders, rates and steady states
 MAX_N_DYNAMICS = 50_000
 MAX_N_COHERENT = 1_000  # anything that needs a dense density matrix
+MAX_N_UNREDUCED = 500
 MAX_OUTPUT = 100_000_000  # numbers in one result
 MAX_TIME = 1e18
 TOLERANCE = 1e-8
