@@ -30,8 +30,9 @@ def chargers(draw, imperfect=False):
 def batteries(draw, imperfect=False):
     N, loss = draw(st.integers(1, 4)), draw(zero_or(0.01, 0.2)) if imperfect else 0.0
     ladder = draw(st.lists(zero_or(0.2, 2), min_size=N, max_size=N))
-    choices = [qb.Battery(ladder, loss=loss), qb.Battery.spin(N / 2, loss=loss)]
-    return draw(st.sampled_from([*choices, qb.Battery.oscillator(N, loss=loss)]))
+    options = {"loss": loss, "anharmonicity": draw(st.sampled_from([0, -0.13, 0.27])) * imperfect}
+    choices = [qb.Battery(ladder, **options), qb.Battery.spin(N / 2, **options)]
+    return draw(st.sampled_from([*choices, qb.Battery.oscillator(N, **options)]))
 
 
 @st.composite

@@ -49,7 +49,7 @@ def test_full_model_is_the_unreduced_equation(imperfect, data, schedule, seed):
         rho = exact(charger, battery, schedule, t, state)
         close(run.states[i].full(), rho.ptrace(1).full(), 1e-8)
         close(run.charger_populations[i], rho.ptrace(0).diag(), 1e-8)
-        close(run.ergotropy[i], qb.ergotropy(rho.ptrace(1)), 1e-7)
+        close(run.ergotropy[i], qb.ergotropy(rho.ptrace(1), battery), 1e-7)
         assert run.states[i].eigenenergies().min() > -1e-8
     close(run.populations.sum(axis=1), 1, 1e-11)
     assert (run.ergotropy >= 0).all() and (run.ergotropy <= run.energy + 1e-8).all()

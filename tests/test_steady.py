@@ -67,7 +67,8 @@ def test_photon_balances_close(charger, battery, schedule, seed):
     run, count = qb.charge(*system, initial=state), qb.count_photons(*system, initial=state)
     _, p_e, p_h = run.charger_populations.T
     assert_allclose(count.absorbed, count.hg + count.eg + p_e + p_h, atol=1e-7)
-    assert_allclose(run.stored_energy, count.eg - count.he + p_e - count.lost, atol=1e-7)
+    gained = (run.populations - run.populations[0]) @ np.arange(battery.N + 1)
+    assert_allclose(gained, count.eg - count.he + p_e - count.lost, atol=1e-7)
 
 
 def test_a_full_battery_scatters_like_a_two_level_atom():

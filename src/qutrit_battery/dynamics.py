@@ -18,7 +18,6 @@ from .states import (
     diagonal_operator,
     extractable,
     lowest_first,
-    mean_level,
     read_initial,
     spectrum,
     to_matrix,
@@ -42,6 +41,7 @@ class Run:
             assume that the charger stays in g, and report that.
         initial_energy: The energy at t = 0, whether or not 0 is among the times.
         stats: The work that the solver did.
+        battery: The battery that was charged.
     """
 
     times: Array = field(repr=False)
@@ -49,6 +49,7 @@ class Run:
     initial_energy: float
     stats: Stats
     _diagonals: Diagonals = field(repr=False)
+    battery: Battery = field(repr=False)
 
     @property
     def populations(self) -> Array:
@@ -58,7 +59,13 @@ class Run:
     @cached_property
     def energy(self) -> Array:
         """Energy above the empty battery."""
-        return mean_level(self.populations)
+        return np.asarray(self.populations @ self.battery.energies)
+
+    @cached_property
+    def energy_variance(self) -> Array:
+        """The variance of the battery's energy, in E_B squared."""
+        deviation = self.battery.energies - self.energy[:, None]
+        return np.asarray(np.maximum((self.populations * deviation**2).sum(axis=1), 0.0))
 
     @property
     def stored_energy(self) -> Array:
@@ -71,12 +78,12 @@ class Run:
         if len(self._diagonals) == 1:
             return self.incoherent_ergotropy
         eigenvalues = [spectrum(self._state(i)) for i in range(self.times.size)]
-        return extractable(self.populations, np.array(eigenvalues))
+        return extractable(self.populations, np.array(eigenvalues), self.battery.energies)
 
     @cached_property
     def incoherent_ergotropy(self) -> Array:
         """The work that reordering the populations yields."""
-        return extractable(self.populations, self.populations)
+        return extractable(self.populations, self.populations, self.battery.energies)
 
     @property
     def coherent_ergotropy(self) -> Array:
@@ -161,4 +168,6 @@ def charge(
                         )
                 bar.update(out[part].size)
             out[times == 0] = values
-    return Run(times, charger_populations, float(mean_level(start[0])), stats, diagonals)
+    return Run(
+        times, charger_populations, float(start[0] @ battery.energies), stats, diagonals, battery
+    )

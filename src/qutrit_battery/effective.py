@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,11 @@ class FourthOrderRates(NamedTuple):
     decay: Array
 
 
+def rung_detuning(charger: Charger, battery: Battery, level: Any) -> Any:
+    """delta~ on the rung above `level`, whose quantum is E_B + anharmonicity * level."""
+    return charger.delta_tilde + battery.anharmonicity * level
+
+
 def excited_amplitudes(charger: Charger, battery: Battery, g: float) -> tuple[Array, Array]:
     """The components of H~^-1 V |g,n> on |h,n> and on |e,n+1>, for n = 0..N."""
     if charger.imperfections:
@@ -38,7 +43,7 @@ def excited_amplitudes(charger: Charger, battery: Battery, g: float) -> tuple[Ar
         raise ValueError(f"{given}: the effective theory has no such term; use model='full'")
     gA = check.number("g", g, 0) * np.append(battery.ladder, 0.0)
     # Where the rung is zero, e drops out and its detuning cancels.
-    delta = np.where(gA == 0, 1.0, charger.delta_tilde)
+    delta = np.where(gA == 0, 1.0, rung_detuning(charger, battery, np.arange(gA.size)))
     determinant = charger.Delta_tilde * delta - gA**2
     if not determinant.all():
         raise ValueError(
@@ -51,7 +56,8 @@ def excited_amplitudes(charger: Charger, battery: Battery, g: float) -> tuple[Ar
 def effective_diagonals(charger: Charger, battery: Battery, g: float) -> tuple[Array, Array, Array]:
     """Matrix elements of Eqs. (7), (6) and (5), by the level n = 0..N that they act on."""
     h, e = excited_amplitudes(charger, battery, g)
-    return -charger.Omega * h.real, math.sqrt(charger.gamma_hg) * h, math.sqrt(charger.gamma_eg) * e
+    H = battery.shifts - charger.Omega * h.real
+    return H, math.sqrt(charger.gamma_hg) * h, math.sqrt(charger.gamma_eg) * e
 
 
 def effective_operators(charger: Charger, battery: Battery, g: float) -> EffectiveOperators:
@@ -85,6 +91,7 @@ def optimal_coupling(charger: Charger, battery: Battery, level: float = 0) -> fl
 
     It solves :math:`g^2A_n^2 = |\tilde\Delta\tilde\delta|`, with A_n from `Battery.rung`.
     This is the paper's rule: it takes no account of loss, dephasing, heat or a strong drive.
+    On an anharmonic ladder it uses that rung's own detuning.
 
     Example:
         >>> round(qb.optimal_coupling(qb.Charger(), qb.Battery.uniform(50)), 6)
@@ -93,7 +100,7 @@ def optimal_coupling(charger: Charger, battery: Battery, level: float = 0) -> fl
     rung = battery.rung(level)
     if rung == 0:
         raise ValueError(f"level = {level}: its rung is 0, so no coupling is optimal; give g")
-    return math.sqrt(abs(charger.Delta_tilde * charger.delta_tilde)) / rung
+    return math.sqrt(abs(charger.Delta_tilde * rung_detuning(charger, battery, level))) / rung
 
 
 def golden_rule_terms(charger: Charger, g_A: float, orders: int) -> Array:
@@ -128,7 +135,8 @@ def fourth_order_rates(charger: Charger, battery: Battery, g: float) -> FourthOr
         return FourthOrderRates(leak, leak.copy())
     # Integrating out the h-e coherence leaves an incoherent exchange between the two states.
     gamma_h, gamma_e = charger.gamma_hg + charger.gamma_he, charger.gamma_eg
-    splitting = complex(charger.Delta - charger.delta, (gamma_h + gamma_e) / 2)
+    delta = rung_detuning(charger, battery, np.arange(-1, battery.N)).real
+    splitting = charger.Delta - delta + 0.5j * (gamma_h + gamma_e)
     exchange = (g * np.append(0.0, battery.ladder)) ** 2 * (gamma_h + gamma_e) / abs(splitting) ** 2
     escape = gamma_e * gamma_h + exchange * (gamma_e + gamma_h)
     entry = np.divide(leak, escape, out=np.zeros_like(leak), where=escape > 0)

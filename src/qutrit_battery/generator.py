@@ -50,6 +50,9 @@ def full_equation(charger: Charger, battery: Battery, g: float) -> tuple[list[Te
         (one, c.Delta * ket_bra(H, H) + c.delta * ket_bra(E, E) + drive),
         (g * rung, ket_bra(E, H) + ket_bra(H, E)),
     ]
+    if battery.anharmonicity:
+        shift = np.append(battery.shifts, 0.0)
+        hamiltonian += [(np.roll(shift, 1), ket_bra(G, G) + ket_bra(H, H)), (shift, ket_bra(E, E))]
     jumps = [
         Jump((source == E) - (target == E), [(one, np.sqrt(rate) * ket_bra(target, source))])
         for source, target, rate in charger_transitions(c)

@@ -14,7 +14,7 @@ from .galerkin import AT_END, Stepper
 from .generator import Sector
 from .propagator import ToleranceError
 from .quench import quench_schedule
-from .states import Diagonals, mean_level, read_initial, to_matrix
+from .states import Diagonals, read_initial, to_matrix
 from .system import Battery, Charger, Schedule
 from .validation import Array
 
@@ -170,7 +170,7 @@ def _gradient(
             history.append((L, h, series))
         histories[k], finals[k] = history, sector.diagonal(y)
 
-    value, weights = _ergotropy_weights(finals)
+    value, weights = _ergotropy_weights(finals, battery.energies)
     slope = np.zeros(lengths.size)
     for k, sector in sectors.items():
         dL_dg = (sector.generator(1.0).sparse - sector.generator(0.0).sparse).tocsr()
@@ -196,13 +196,12 @@ def _march(stepper: Stepper, y: Array, steps: int) -> tuple[Array, Array]:
     return y, np.array(history)
 
 
-def _ergotropy_weights(diagonals: Diagonals) -> tuple[float, Diagonals]:
-    """The ergotropy is Tr[W rho], with W = H_B less the rank of each eigenvector; return both."""
-    levels = np.arange(diagonals[0].size, dtype=float)
+def _ergotropy_weights(diagonals: Diagonals, levels: Array) -> tuple[float, Diagonals]:
+    """The ergotropy is Tr[W rho], with W = H_B less its passive rearrangement; return both."""
     if len(diagonals) == 1:
-        weights = levels - np.argsort(np.argsort(-diagonals[0]))
+        weights = levels - levels[np.argsort(np.argsort(-diagonals[0]))]
         return float(weights @ diagonals[0]), {0: weights}
     values, vectors = np.linalg.eigh(to_matrix(diagonals))
     W = np.diag(levels) - (vectors * levels[::-1]) @ vectors.conj().T
     by_sector = {k: 2 * W.diagonal(k) if k else W.diagonal().real for k in diagonals}
-    return float(mean_level(diagonals[0] - values[::-1])), by_sector
+    return float((diagonals[0] - values[::-1]) @ levels), by_sector

@@ -19,7 +19,7 @@ class PhotonCount:
     """Net numbers of quanta since t = 0, at each output time.
 
     Two balances hold, with p_e and p_h from `Run.charger_populations`:
-    absorbed = hg + eg + p_e + p_h, and stored energy = eg - he + p_e - lost.
+    absorbed = hg + eg + p_e + p_h, and levels gained = eg - he + p_e - lost.
 
     Attributes:
         absorbed: Taken from the drive, counted from the g-h coherence.

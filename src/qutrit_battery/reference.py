@@ -42,6 +42,9 @@ def to_qutip(charger: Charger, battery: Battery, g: float) -> tuple[Qobj, list[Q
         + c.Omega * (qutrit("h", "g") + qutrit("g", "h"))
         + g * (A.dag() * qutrit("e", "h") + A * qutrit("h", "e"))
     )
+    if battery.anharmonicity:
+        n = qutip.tensor(qutip.qeye(3), qutip.num(battery.N + 1)).to("csr")
+        H += battery.anharmonicity * n * (n - 1) / 2
     decays = [
         (c.gamma_hg * (c.n_hg + 1), qutrit("g", "h")),
         (c.gamma_eg * (c.n_eg + 1), qutrit("g", "e")),

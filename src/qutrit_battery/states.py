@@ -24,38 +24,49 @@ Diagonals = dict[int, Array]
 SLACK = 1e-6  # how far a given state may be from normalised, Hermitian and positive
 
 
-def energy(state: Any) -> float:
-    """Mean energy above the empty battery, in E_B, of any state that `ergotropy` takes.
+def energy(state: Any, battery: Battery | None = None) -> float:
+    """Mean energy above the empty battery, in E_B. The arguments are those of `ergotropy`.
 
     Example:
         >>> qb.energy([0.25, 0.0, 0.75])
         1.5
     """
-    return float(mean_level(read_state(state)[0]))
+    diagonals, energies = _with_energies(state, battery)
+    return float(diagonals[0] @ energies)
 
 
-def ergotropy(state: Any) -> float:
+def ergotropy(state: Any, battery: Battery | None = None) -> float:
     r"""The work that a unitary can extract, :math:`{\rm Tr}[H_B(\rho-\sigma)]`, Eq. (19).
 
     Args:
         state: Populations, a density matrix, or a QuTiP ket or operator, lowest level first.
+        battery: Supplies the level energies. Without it they are evenly spaced.
 
     Example:
         >>> qb.ergotropy([0.25, 0.0, 0.75])
         1.25
     """
+    diagonals, energies = _with_energies(state, battery)
+    return float(extractable(diagonals[0], spectrum(diagonals), energies))
+
+
+def _with_energies(state: Any, battery: Battery | None) -> tuple[Diagonals, Array]:
+    if battery is not None:
+        return read_initial(state, battery, "state"), battery.energies
     diagonals = read_state(state)
-    return float(extractable(diagonals[0], spectrum(diagonals)))
+    return diagonals, np.arange(diagonals[0].size)
 
 
-def passive_state(state: Any) -> Qobj:
+def passive_state(state: Any, battery: Battery | None = None) -> Qobj:
     """The state with the same eigenvalues, the largest on the lowest level, Eq. (20).
+
+    Levels always rise, so it is the same for every `battery`.
 
     Example:
         >>> qb.passive_state([0.25, 0.0, 0.75]).diag()
         array([0.75, 0.25, 0.  ])
     """
-    return diagonal_operator(np.sort(spectrum(read_state(state)))[::-1])
+    return diagonal_operator(np.sort(spectrum(_with_energies(state, battery)[0]))[::-1])
 
 
 def from_spin(state: Any) -> Qobj:
@@ -115,10 +126,10 @@ def mean_level(populations: Array) -> Array:
     return np.asarray(populations @ np.arange(populations.shape[-1], dtype=float))
 
 
-def extractable(populations: Array, eigenvalues: Array) -> Array:
+def extractable(populations: Array, eigenvalues: Array, energies: Array) -> Array:
     """Ergotropy along the last axis, from a state's diagonal and its eigenvalues."""
     passive = np.sort(eigenvalues)[..., ::-1]
-    return np.asarray(np.maximum(mean_level(populations - passive), 0.0))
+    return np.asarray(np.maximum((populations - passive) @ energies, 0.0))
 
 
 def spectrum(diagonals: Diagonals) -> Array:
@@ -144,14 +155,14 @@ def diagonal_operator(values: Array, offset: int = 0) -> Qobj:
     return lowest_first(qutip.Qobj(sparse.csr_matrix(sparse.diags(values, offset, dtype=complex))))
 
 
-def read_initial(initial: Any, battery: Battery) -> Diagonals:
+def read_initial(initial: Any, battery: Battery, name: str = "initial") -> Diagonals:
     """The battery's state at t = 0; None is the ground state."""
     N = battery.N
     if initial is None:
         return {0: np.eye(1, N + 1)[0]}
-    diagonals = read_state(initial, "initial")
+    diagonals = read_state(initial, name)
     if diagonals[0].size != N + 1:
-        raise ValueError(f"initial has {diagonals[0].size} levels: the battery has N + 1 = {N + 1}")
+        raise ValueError(f"{name} has {diagonals[0].size} levels: the battery has N + 1 = {N + 1}")
     warn_if_order_in_doubt(initial, battery)
     return diagonals
 

@@ -11,7 +11,7 @@ from scipy.linalg import null_space
 from . import validation as check
 from .generator import FROM_REAL, TO_REAL, E, G, H, Sector, charger_transitions
 from .propagator import HORIZON, long_time_limit
-from .states import diagonal_operator, extractable, mean_level
+from .states import diagonal_operator, extractable
 from .system import Battery, Charger, Schedule, as_schedule
 from .validation import Array
 
@@ -69,8 +69,8 @@ def steady_state(
     return SteadyState(
         populations,
         sector.charger_populations(high),
-        float(mean_level(populations)),
-        float(extractable(populations, populations)),
+        float(populations @ battery.energies),
+        float(extractable(populations, populations, battery.energies)),
     )
 
 

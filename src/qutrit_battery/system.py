@@ -84,6 +84,7 @@ class Battery:
         ladder: The N rungs A_0 .. A_{N-1}, each >= 0. Signs and phases of rungs can be
             absorbed into the levels.
         loss: Rate k of the jump :math:`\sqrt k A`, in E_B.
+        anharmonicity: a in the level energies E_n = n + a n (n - 1) / 2, which must rise.
         kind: Set by the named constructors. It becomes "custom" if the ladder is another.
 
     Example:
@@ -95,33 +96,57 @@ class Battery:
     kind: str
     N: int = field(init=False)
     loss: float
+    anharmonicity: float
 
-    def __init__(self, ladder: ArrayLike, *, loss: float = 0.0, kind: str = "custom") -> None:
+    def __init__(
+        self,
+        ladder: ArrayLike,
+        *,
+        loss: float = 0.0,
+        anharmonicity: float = 0.0,
+        kind: str = "custom",
+    ) -> None:
         rungs = check.nonnegative("ladder", ladder)
         N = rungs.size
         check.within_limit("N", N, check.MAX_N, "a battery")
         named = kind in NAMED and np.array_equal(rungs, _rungs(kind, N, np.arange(N)))
-        vars(self).update(
-            ladder=rungs, kind=kind if named else "custom", N=N, loss=check.number("loss", loss, 0)
-        )
+        a = check.number("anharmonicity", anharmonicity)
+        if 1 + a * (N - 1) <= 0:
+            raise ValueError(
+                f"anharmonicity = {a:g}: the levels stop rising at n = {math.ceil(-1 / a)}; "
+                f"for N = {N} it must be above {-1 / (N - 1):.6g}"
+            )
+        vars(self).update(ladder=rungs, kind=kind if named else "custom", N=N)
+        vars(self).update(loss=check.number("loss", loss, 0), anharmonicity=a)
+
+    @property
+    def energies(self) -> Array:
+        """The N + 1 level energies, in E_B. The last is the maximal ergotropy."""
+        return np.arange(self.N + 1) + self.shifts
+
+    @property
+    def shifts(self) -> Array:
+        """E_n - n: what the rotating frame leaves of the level energies."""
+        n = np.arange(self.N + 1.0)
+        return self.anharmonicity * n * (n - 1) / 2
 
     @classmethod
-    def uniform(cls, N: int, *, loss: float = 0.0) -> Battery:
+    def uniform(cls, N: int, *, loss: float = 0.0, anharmonicity: float = 0.0) -> Battery:
         """Equal rungs, A_n = 1."""
-        return cls._named("uniform", N, loss=loss)
+        return cls._named("uniform", N, loss=loss, anharmonicity=anharmonicity)
 
     @classmethod
-    def spin(cls, J: float, *, loss: float = 0.0) -> Battery:
+    def spin(cls, J: float, *, loss: float = 0.0, anharmonicity: float = 0.0) -> Battery:
         """A spin J, with n = m + J, N = 2J and A_n^2 = J(J+1) - m(m+1), Eq. (21)."""
         N = 2 * check.number("J", J, 0.5, check.MAX_N / 2)
         if N % 1:
             raise ValueError(f"J = {J}: must be a multiple of 1/2")
-        return cls._named("spin", int(N), loss=loss)
+        return cls._named("spin", int(N), loss=loss, anharmonicity=anharmonicity)
 
     @classmethod
-    def oscillator(cls, N: int, *, loss: float = 0.0) -> Battery:
+    def oscillator(cls, N: int, *, loss: float = 0.0, anharmonicity: float = 0.0) -> Battery:
         """An oscillator cut off at level N, with A_n^2 = n + 1."""
-        return cls._named("oscillator", N, loss=loss)
+        return cls._named("oscillator", N, loss=loss, anharmonicity=anharmonicity)
 
     @classmethod
     def _named(cls, kind: str, N: int, **options: float) -> Battery:
@@ -149,7 +174,7 @@ class Battery:
             array([0.25, 0.25, 0.25, 0.25])
         """
         ratio = 0.0 if beta == math.inf else math.exp(-check.number("beta", beta, 0))
-        weights = ratio ** np.arange(self.N + 1)
+        weights = ratio**self.energies
         return diagonal_operator(weights / weights.sum())
 
 

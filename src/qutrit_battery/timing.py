@@ -38,10 +38,10 @@ def charging_time(
         >>> round(charger.gamma_eg * qb.charging_time(charger, battery, g))
         2546
     """
-    target = check.number("fraction", fraction, 0, 1) * battery.N
+    target = check.number("fraction", fraction, 0, 1) * battery.energies[-1]
     schedule, start = as_schedule(g), read_initial(initial, battery)
     sector = Sector(charger, battery, model)
-    if extractable(start[0], spectrum(start)) >= target:
+    if extractable(start[0], spectrum(start), battery.energies) >= target:
         return 0.0
     if fraction == 1:
         return math.inf
@@ -51,7 +51,7 @@ def charging_time(
     for step in _hopeful_steps(sector, start[0], schedule, target, tolerance, coherent):
         times = step.start + (step.end - step.start) * SAMPLES
         series = sector.diagonal(step.series)
-        crossing = _first_crossing(step, series, times, target)
+        crossing = _first_crossing(step, series, times, target, battery.energies)
         if coherent:  # ergotropy <= energy, so only these times can matter
             visited += [times] if mean_level(step.weights(times) @ series).max() >= target else []
         if crossing < math.inf:
@@ -71,10 +71,12 @@ def charging_time(
     return crossing
 
 
-def _first_crossing(step: Step, series: Array, times: Array, target: float) -> float:
+def _first_crossing(
+    step: Step, series: Array, times: Array, target: float, energies: Array
+) -> float:
     def excess(t: Any) -> Array:
         populations = step.weights(np.atleast_1d(t)) @ series
-        return extractable(populations, populations) - target
+        return extractable(populations, populations, energies) - target
 
     above = np.flatnonzero(excess(times) >= 0)
     if not above.size:
@@ -109,7 +111,9 @@ def _hopeful_steps(
             L = sector.generator(schedule.couplings[-1])
             limit, converged = long_time_limit(sector, L, step.final)
             held = sector.diagonal(limit)
-            ceiling = mean_level(held) if coherent else extractable(held, held)
+            ceiling = (
+                mean_level(held) if coherent else extractable(held, held, sector.battery.energies)
+            )
             # On a cut ladder only rounding stops convergence. On a whole one, it is slow charging.
             if not converged and schedule.couplings[-1] and sector.battery.ladder.all():
                 ceiling = np.array(math.inf)
