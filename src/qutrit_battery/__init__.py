@@ -14,13 +14,15 @@ from .effective import (
 )
 from .optimise import ergotropy_gradient, optimal_schedule
 from .photons import PhotonCount, count_photons
-from .propagator import Stats, ToleranceError
+from .propagator import Stats
 from .quench import quench_schedule
 from .reference import reference_states, to_qutip
 from .states import energy, ergotropy, from_spin, passive_state, to_spin
+from .stationary import NotUniqueError
 from .steady import SteadyState, steady_current, steady_state, steady_yield
 from .system import Battery, Charger, Schedule
 from .timing import charging_time
+from .validation import ToleranceError
 
 if TYPE_CHECKING:
     from .sweeps.run import sweep
@@ -31,6 +33,7 @@ __all__ = [
     "Charger",
     "EffectiveOperators",
     "FourthOrderRates",
+    "NotUniqueError",
     "PhotonCount",
     "Run",
     "Schedule",

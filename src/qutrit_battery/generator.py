@@ -3,6 +3,10 @@
 The states of charge Q are |g,Q>, |h,Q> and |e,Q+1>. Every operator shifts Q by a fixed amount,
 so the blocks (Q + k, Q) of rho evolve among themselves for each k. The effective models have
 the same form, with one state per block.
+
+In each block the element gg is replaced by the battery's own element, gg + hh + ee of that level.
+The fast qutrit then cancels from its equation exactly, and not just to rounding, which would
+swamp a slow climb.
 """
 
 from dataclasses import dataclass
@@ -37,32 +41,38 @@ def ket_bra(i: int, j: int) -> Array:
     return matrix
 
 
-def full_equation(charger: Charger, battery: Battery, g: float) -> tuple[list[Term], list[Jump]]:
-    """Hamiltonian and jumps of Eqs. (3) and (4), on the blocks Q = -1..N.
+class Equation(NamedTuple):
+    """A master equation, or a part of one."""
+
+    hamiltonian: list[Term]
+    jumps: list[Jump]
+
+
+def full_equation(charger: Charger, battery: Battery, g: float) -> tuple[Equation, Equation]:
+    """Eqs. (3) and (4) on the blocks Q = -1..N: what acts on the qutrit alone, and the rest.
 
     The two end blocks are padded with states that do not exist. Nothing leads into them.
     """
     c = charger
     one = np.ones(battery.N + 2)
-    rung = np.concatenate([[0.0], battery.ladder, [0.0]])
     drive = c.Omega * (ket_bra(H, G) + ket_bra(G, H))
-    hamiltonian = [
-        (one, c.Delta * ket_bra(H, H) + c.delta * ket_bra(E, E) + drive),
-        (g * rung, ket_bra(E, H) + ket_bra(H, E)),
-    ]
+    qutrit = Equation([(one, c.Delta * ket_bra(H, H) + c.delta * ket_bra(E, E) + drive)], [])
+    for source, target, rate in charger_transitions(c):
+        if rate:
+            jump = [(one, np.sqrt(rate) * ket_bra(target, source))]
+            qutrit.jumps.append(Jump((source == E) - (target == E), jump))
+
+    def by_level(values: Array) -> list[Term]:
+        padded = np.append(values, 0.0)
+        return [(np.roll(padded, 1), ket_bra(G, G) + ket_bra(H, H)), (padded, ket_bra(E, E))]
+
+    rung = np.append(0.0, battery.ladder)
+    rest = Equation([(g * np.append(rung, 0.0), ket_bra(E, H) + ket_bra(H, E))], [])
     if battery.anharmonicity:
-        shift = np.append(battery.shifts, 0.0)
-        hamiltonian += [(np.roll(shift, 1), ket_bra(G, G) + ket_bra(H, H)), (shift, ket_bra(E, E))]
-    jumps = [
-        Jump((source == E) - (target == E), [(one, np.sqrt(rate) * ket_bra(target, source))])
-        for source, target, rate in charger_transitions(c)
-        if rate
-    ]
+        rest.hamiltonian.extend(by_level(battery.shifts))
     if battery.loss:
-        lost = np.sqrt(battery.loss) * rung
-        on_g_and_h = (np.roll(lost, 1), ket_bra(G, G) + ket_bra(H, H))
-        jumps.append(Jump(-1, [on_g_and_h, (lost, ket_bra(E, E))]))
-    return hamiltonian, jumps
+        rest.jumps.append(Jump(-1, by_level(np.sqrt(battery.loss) * rung)))
+    return qutrit, rest
 
 
 def charger_transitions(c: Charger) -> list[tuple[int, int, float]]:
@@ -78,7 +88,7 @@ def charger_transitions(c: Charger) -> list[tuple[int, int, float]]:
 
 def effective_equation(
     charger: Charger, battery: Battery, g: float, fourth_order: bool
-) -> tuple[list[Term], list[Jump]]:
+) -> Equation:
     """Hamiltonian and jumps of Eq. (8), on the blocks Q = n = 0..N."""
     shift, L_hg, L_eg = effective_diagonals(charger, battery, g)
     weights = [(0, L_hg), (1, L_eg), (-1, np.sqrt(battery.loss) * np.append(0.0, battery.ladder))]
@@ -88,7 +98,7 @@ def effective_equation(
         dephasing, decay = fourth_order_rates(charger, battery, g)
         weights += [(0, phase * np.sqrt(dephasing)), (-1, phase * np.sqrt(decay))]
     one = np.eye(1)
-    return [(shift, one)], [Jump(s, [(weight, one)]) for s, weight in weights if weight.any()]
+    return Equation([(shift, one)], [Jump(s, [(w, one)]) for s, w in weights if w.any()])
 
 
 def _real_coordinates() -> Array:
@@ -102,7 +112,7 @@ def _real_coordinates() -> Array:
 
 TO_REAL = _real_coordinates()
 FROM_REAL = np.linalg.inv(TO_REAL)
-DIAGONAL_SLOTS = {True: (0, 2, 8), False: (0, 4, 8)}  # gg, hh, ee in real and complex blocks
+EXCITED_SLOTS = {True: (2, 8), False: (4, 8)}  # hh and ee, in real and complex blocks
 
 
 @dataclass(frozen=True)
@@ -110,13 +120,14 @@ class Sector:
     """The blocks (Q + k, Q) of rho as one vector, which is real for k = 0.
 
     It carries the k-th diagonal of the battery's density matrix. Methods that read a
-    vector also read a stack of them.
+    vector also read a stack of them. With `absorbing`, whatever reaches Q = N stays there.
     """
 
     charger: Charger
     battery: Battery
     model: str = "full"
     k: int = 0
+    absorbing: bool = False
 
     def __post_init__(self) -> None:
         if self.model not in MODELS:
@@ -124,41 +135,66 @@ class Sector:
 
     @cached_property
     def slots(self) -> list[slice]:
-        """Where <a,n+k|rho|a,n> lies in the vector, for each charger state a = g, h, e."""
+        """Where <n+k|rho|n> lies in the vector: in all, with the charger in h, and in e."""
         if self.model != "full":
             return [slice(None)]
-        gg, hh, ee = DIAGONAL_SLOTS[self.k == 0]
-        return [slice(9 + gg, None, 9), slice(9 + hh, None, 9), slice(ee, -9, 9)]
+        hh, ee = EXCITED_SLOTS[self.k == 0]
+        return [slice(9, None, 9), slice(9 + hh, None, 9), slice(ee, -9, 9)]
 
     def embed(self, diagonal: Array) -> Array:
         """The vector for this diagonal of the battery's state, with the charger in |g>."""
         size = 9 * (diagonal.size + 1) if self.model == "full" else diagonal.size
         y = np.zeros(size, dtype=complex if self.k else float)
-        y[self.slots[G]] = diagonal
+        y[self.slots[0]] = diagonal
         return y
 
     def diagonal(self, y: Array) -> Array:
         """The battery's k-th diagonal, with the charger traced out."""
-        return np.asarray(sum(y[..., slot] for slot in self.slots))
+        return y[..., self.slots[0]]
 
     def charger_populations(self, y: Array) -> Array:
         """Populations of g, e and h (k = 0). The effective models keep the charger in g."""
         totals = np.zeros((*y.shape[:-1], 3))
         for state, slot in enumerate(self.slots):
             totals[..., state] = y[..., slot].sum(axis=-1)
+        totals[..., G] -= totals[..., H] + totals[..., E]
         return totals[..., [G, E, H]]
+
+    def norm(self, y: Array) -> float:
+        """The size of a vector, by which errors are measured."""
+        return float(np.abs(y).sum())
 
     def generator(self, g: float) -> Banded:
         """The matrix L of dy/dt = L y at coupling g."""
-        if self.model == "full":
-            equation = full_equation(self.charger, self.battery, g)
-        else:
+        if self.model != "full":
             equation = effective_equation(self.charger, self.battery, g, self.model != "effective")
-        return _assemble(*equation, self.k)
+            return _pack(_entries(equation, self.k), 1, self.battery.N + 1 - self.k)
+        hh, ee = EXCITED_SLOTS[self.k == 0]
+        qutrit, rest = (_entries(x, self.k) for x in full_equation(self.charger, self.battery, g))
+        entries = [entry for entry in qutrit if entry.row != 0] + rest
+        for entry in rest:
+            if entry.row in (hh, ee):
+                entries.append(entry._replace(shift=entry.shift + (entry.row == ee), row=0))
+        if self.absorbing:
+            entries = [x._replace(values=np.append(x.values[:-1], 0.0)) for x in entries]
+        for shift, row, _, values in [entry for entry in entries if entry.column == 0]:
+            entries.append(Entry(shift, row, hh, -values))
+            entries.append(Entry(shift + 1, row, ee, -np.append(values[1:], 0.0)))
+        return _pack(entries, 9, self.battery.N + 2 - self.k)
 
 
-def _assemble(hamiltonian: list[Term], jumps: list[Jump], k: int) -> Banded:
-    """Write -i (K rho - rho K^+) + sum L rho L^+, with K = H - i/2 sum L^+ L, into bands."""
+class Entry(NamedTuple):
+    """The element of L from `column` in each block to `row` in the block `shift` higher."""
+
+    shift: int
+    row: int
+    column: int
+    values: Array
+
+
+def _entries(equation: Equation, k: int) -> list[Entry]:
+    """The elements of -i (K rho - rho K^+) + sum L rho L^+, with K = H - i/2 sum L^+ L."""
+    hamiltonian, jumps = equation
     ones, eye = np.ones(len(hamiltonian[0][0])), np.eye(len(hamiltonian[0][1]))
     minus_iK = [(weight, -1j * matrix) for weight, matrix in hamiltonian]
     sandwiches = []  # (shift, A, B) stands for A rho B^+
@@ -168,24 +204,30 @@ def _assemble(hamiltonian: list[Term], jumps: list[Jump], k: int) -> Banded:
     for term in minus_iK:
         sandwiches += [(0, term, (ones, eye)), (0, (ones, eye), term)]
 
-    blocks, width = ones.size - k, eye.size
-    bands: dict[int, Array] = {}  # by row - column
+    width = eye.size
+    summed: dict[tuple[int, int, int], Array] = {}
     for shift, (v, a), (w, b) in sandwiches:
-        weight = v[k:] * w[:blocks].conj()
+        weight = v[k:] * w[: ones.size - k].conj()
         block = np.einsum("ij,kl->ikjl", a, b.conj()).reshape(width, width)
         if k == 0:
             # Imaginary parts cancel between each sandwich and its mirror image.
             weight, block = weight.real, (TO_REAL @ block @ FROM_REAL if width > 1 else block).real
         if shift:
             weight[-1 if shift > 0 else 0] = 0
-        for row, column in np.argwhere(block).tolist():
-            offset = shift * width + row - column
-            if offset not in bands:
-                bands[offset] = np.zeros(blocks * width, dtype=complex if k else float)
-            bands[offset][column::width] += block[row, column] * weight
+        for row, column in zip(*(x.tolist() for x in block.nonzero()), strict=True):
+            key = shift, row, column
+            summed[key] = summed.get(key, 0.0 if k == 0 else 0j) + block[row, column] * weight
+    return [Entry(*key, values) for key, values in summed.items()]
 
-    lower, upper = max([0, *bands]), -min([0, *bands])
-    packed = np.zeros((lower + upper + 1, blocks * width), dtype=complex if k else float)
-    for offset, band in bands.items():
-        packed[upper + offset] = band
-    return Banded(packed, lower, upper)
+
+def _pack(entries: list[Entry], width: int, blocks: int) -> Banded:
+    offsets = [x.shift * width + x.row - x.column for x in entries]
+    lower, upper = max([0, *offsets]), -min([0, *offsets])
+    dtype = np.result_type(float, *{x.values.dtype for x in entries})
+    bands = np.zeros((lower + upper + 1, blocks * width), dtype=dtype)
+    for offset, entry in zip(offsets, entries, strict=True):
+        bands[upper + offset, entry.column :: width] += entry.values
+    used = np.append(np.flatnonzero(bands.any(axis=1)), upper)
+    return Banded(
+        bands[used.min() : used.max() + 1], int(used.max() - upper), int(upper - used.min())
+    )

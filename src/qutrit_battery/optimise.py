@@ -12,11 +12,10 @@ from .dynamics import charge
 from .effective import optimal_coupling
 from .galerkin import AT_END, Stepper
 from .generator import Sector
-from .propagator import ToleranceError
 from .quench import quench_schedule
 from .states import Diagonals, read_initial, to_matrix
 from .system import Battery, Charger, Schedule
-from .validation import Array
+from .validation import Array, ToleranceError
 
 AGREEMENT = 1e-7  # between the fixed steps used here and `charge`, as a share of N
 STEP_COUNTS = [2**power for power in range(2, 13)]  # per segment
@@ -175,8 +174,6 @@ def _gradient(
     for k, sector in sectors.items():
         dL_dg = (sector.generator(1.0).sparse - sector.generator(0.0).sparse).tocsr()
         adjoint = sector.embed(weights[k])
-        for slot in sector.slots:
-            adjoint[slot] = weights[k]
         for index, (L, h, series) in reversed(list(enumerate(histories[k]))):
             adjoint, backwards = _march(Stepper(L.transposed(), h), adjoint, steps)
             backwards[:, 1::2] *= -1  # odd polynomials change sign with the direction of time

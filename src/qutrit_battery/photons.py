@@ -69,6 +69,7 @@ def _fluxes(sector: Sector, size: int) -> Array:
         for source, target, rate in charger_transitions(sector.charger):
             sign = ((source, target) == down) - ((target, source) == down)
             fluxes[sector.slots[source], column] += sign * rate
-    for slot in sector.slots:
-        fluxes[slot, 4] = sector.battery.loss * np.append(0.0, sector.battery.ladder) ** 2
+    for excited in sector.slots[1:]:  # the first slot holds g, h and e together
+        fluxes[excited] -= fluxes[sector.slots[G]]
+    fluxes[sector.slots[G], 4] = sector.battery.loss * np.append(0.0, sector.battery.ladder) ** 2
     return fluxes

@@ -13,17 +13,13 @@ from .banded import Banded
 from .galerkin import AT_END, AT_START, ERROR_FACTOR, STAGES, Stepper, continuous_series
 from .generator import Sector
 from .system import Schedule
-from .validation import Array
+from .validation import Array, ToleranceError
 
 MAX_STEPS = 50_000  # for one value of the coupling
 HORIZON = 1e14  # the longest time, in units of the fastest, that one solve can resolve
 SETTLED = 1e-13
 EMPTY = 1e-22
 BLOCK = 9
-
-
-class ToleranceError(ValueError):
-    """The requested accuracy cannot be reached for this system and time span."""
 
 
 @dataclass

@@ -9,9 +9,10 @@ import numpy as np
 from scipy.linalg import null_space
 
 from . import validation as check
-from .generator import FROM_REAL, TO_REAL, E, G, H, Sector, charger_transitions
-from .propagator import HORIZON, long_time_limit
+from .blocks import TRACE, blocks
+from .generator import FROM_REAL, E, G, H, Sector
 from .states import diagonal_operator, extractable
+from .stationary import NotUniqueError, fixed_point
 from .system import Battery, Charger, Schedule, as_schedule
 from .validation import Array
 
@@ -46,53 +47,38 @@ def steady_state(
 ) -> SteadyState:
     """The state that every start ends in. For a schedule, its last coupling decides.
 
+    Each population is right to 1e-8, however slow the approach.
+
     Raises:
-        ValueError: If the end depends on the start, as with no drive or a zero rung.
+        NotUniqueError: If the end depends on the start, as with no drive or a zero rung.
+        ToleranceError: If a rate is too small for a floating-point number.
 
     Example:
         >>> charger, battery = qb.Charger(gamma_he=0.01), qb.Battery.uniform(50)
         >>> round(qb.steady_state(charger, battery, 0.0357208625).ergotropy, 4)
         49.8888
     """
-    sector, g = Sector(charger, battery, model), as_schedule(g).couplings[-1]
-    L = sector.generator(g)
-    # Charge moves one step at a time, so the two ends of the ladder bracket every other start.
-    bottom, top = (sector.embed(np.eye(1, battery.N + 1, n)[0]) for n in (0, battery.N))
-    if model == "full":
-        bottom[sector.slots[G]], bottom[sector.slots[E].start] = 0.0, 1.0
-        ket = np.array([0.6, 0.8 * np.exp(1j), 0.0])  # no symmetry of the g-h block keeps it
-        top[-9:] = (TO_REAL @ np.outer(ket, ket.conj()).ravel()).real
-    (low, low_ok), (high, high_ok) = (long_time_limit(sector, L, y) for y in (bottom, top))
-    if not (low_ok and high_ok) or np.abs(low - high).sum() > 1e-9:
-        raise ValueError(f"the steady state is not unique{_cause(charger, battery, g, L.norm)}")
-    populations = sector.diagonal(high)
+    sector = Sector(charger, battery, model)
+    y = fixed_point(sector, as_schedule(g).couplings[-1])
+    populations = sector.diagonal(y).copy()
     return SteadyState(
         populations,
-        sector.charger_populations(high),
+        sector.charger_populations(y),
         float(populations @ battery.energies),
         float(extractable(populations, populations, battery.energies)),
     )
 
 
-def _cause(charger: Charger, battery: Battery, g: float, fastest: float) -> str:
-    if not battery.ladder.all():
-        return f": ladder[{battery.ladder.argmin()}] = 0 cuts the battery in two"
-    values = {"g": g} | vars(charger)
-    for name in ("g", "Omega", "gamma_eg", "gamma_hg"):
-        if values[name] == 0:
-            return f": with {name} = 0 the final state depends on the initial one"
-    return f", or too slow to resolve: starts still differ after t = {HORIZON / fastest:.0e}"
-
-
 def bulk_state(charger: Charger, g: float) -> Array:
     """The qutrit's steady 3 x 3 state (order g, h, e) far from the ends of a uniform ladder."""
-    L = Sector(charger, Battery.uniform(3)).generator(check.number("g", g, 0)).sparse.toarray()
-    # Forgetting the level adds up all that leaves the middle one of the five blocks.
-    kernel = null_space(L[:, 18:27].reshape(5, 9, 9).sum(axis=0))
-    if kernel.shape[1] != 1:
-        raise ValueError(f"the qutrit's steady state is not unique for g = {g} and {charger}")
-    rho = (FROM_REAL @ kernel[:, 0]).reshape(3, 3)
-    return np.asarray(rho / rho.trace())
+    b = blocks(charger, Battery.uniform(1), check.number("g", g, 0), np.zeros(1, int))
+    # Forgetting the level, whatever leaves a block comes back into it.
+    L = np.tensordot(b.weights[0], b.matrices, 1) + np.outer(b.rising, b.up)
+    L[-1] += b.down
+    if null_space(L, rcond=1e-15).shape[1] > 1:
+        raise NotUniqueError(f"the qutrit's steady state is not unique for g = {g} and {charger}")
+    L[0] = TRACE
+    return np.asarray(FROM_REAL @ np.linalg.solve(L, np.eye(9)[0])).reshape(3, 3)
 
 
 def steady_current(charger: Charger, g: float) -> float:
@@ -105,9 +91,8 @@ def steady_current(charger: Charger, g: float) -> float:
         >>> f"{qb.steady_current(qb.Charger(), 0.00125**0.5):.4e}"
         '2.3719e-04'
     """
-    p = bulk_state(charger, g).diagonal().real
-    transitions = charger_transitions(charger)
-    return float(sum(rate * p[i] * ((i == E) - (j == E)) for i, j, rate in transitions))
+    # The same current, read where it enters the battery, so that nothing large cancels.
+    return 2 * float(bulk_state(charger, g)[H, E].imag) * float(g)
 
 
 def steady_yield(charger: Charger, g: float) -> float:

@@ -20,6 +20,10 @@ TOLERANCE = 1e-8
 TOLERANCE_RANGE = (1e-12, 1e-2)
 
 
+class ToleranceError(ValueError):
+    """The requested accuracy cannot be reached for this system and time span."""
+
+
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` as a finite float in [low, high]."""
     if getattr(value, "ndim", None) == 0:  # from NumPy or xarray
