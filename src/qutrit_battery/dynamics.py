@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from . import validation as check
-from .generator import Sector
+from .generator import Sector, Stack
 from .propagator import Stats, covering, follow
 from .states import (
     Diagonals,
@@ -22,6 +22,7 @@ from .states import (
     spectrum,
     to_matrix,
 )
+from .steps import Reader
 from .system import Battery, Charger, Schedule, as_schedule
 from .validation import Array
 
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from qutip import Qobj
 
 PROGRESS_DELAY = 2  # seconds
+GROUP = 230  # enough to spread the cost of a call, few enough to stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +79,10 @@ class Run:
         """Extractable work, Eq. (19)."""
         if len(self._diagonals) == 1:
             return self.incoherent_ergotropy
-        eigenvalues = [spectrum(self._state(i)) for i in range(self.times.size)]
-        return extractable(self.populations, np.array(eigenvalues), self.battery.energies)
+        chunk = 1 + 10**5 // self.populations.shape[1] ** 2
+        parts = [self._state(slice(i, i + chunk)) for i in range(0, self.times.size, chunk)]
+        eigenvalues = np.concatenate([spectrum(part) for part in parts])
+        return extractable(self.populations, eigenvalues, self.battery.energies)
 
     @cached_property
     def incoherent_ergotropy(self) -> Array:
@@ -101,7 +105,7 @@ class Run:
         check.within_limit("output size", size, check.MAX_OUTPUT, "density matrices")
         return [lowest_first(qutip.Qobj(to_matrix(self._state(i)))) for i in range(self.times.size)]
 
-    def _state(self, index: int) -> Diagonals:
+    def _state(self, index: int | slice) -> Diagonals:
         return {k: values[index] for k, values in self._diagonals.items()}
 
 
@@ -147,27 +151,40 @@ def charge(
     what = f"output size ({times.size} times at N = {battery.N})"
     check.within_limit(what, size, check.MAX_OUTPUT, "one run")
 
-    stats, diagonals = Stats(), {}
-    charger_populations = np.empty((times.size, 3))
     hidden = None if progress is None else not progress
     layout = "charging {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    with tqdm(
-        total=size, delay=PROGRESS_DELAY, disable=hidden, leave=False, bar_format=layout
-    ) as bar:
-        for k, values in start.items():
-            sector = Sector(charger, battery, model, k)
-            diagonals[k] = out = np.empty((times.size, values.size), dtype=values.dtype)
-            steps = follow(sector, sector.embed(values), schedule, tolerance, stats)
-            for step, part in covering(steps, times):
-                if part.stop > part.start:
-                    weights = step.weights(times[part])
-                    out[part] = weights @ sector.diagonal(step.series)
-                    if k == 0:
-                        charger_populations[part] = weights @ sector.charger_populations(
-                            step.series
-                        )
-                bar.update(out[part].size)
-            out[times == 0] = values
-    return Run(
-        times, charger_populations, float(start[0] @ battery.energies), stats, diagonals, battery
-    )
+    bar = tqdm(total=size, delay=PROGRESS_DELAY, disable=hidden, leave=False, bar_format=layout)
+
+    def solve(sector: Sector | Stack, y: Array, read: Reader) -> tuple[Array, Stats]:
+        out, stats = np.empty((times.size, read(y).size), dtype=y.dtype), Stats()
+        for step, part in covering(follow(sector, y, schedule, tolerance, stats), times):
+            if part.stop > part.start:
+                out[part] = step.at(times[part], read)
+            bar.update(min(out[part].size, size - bar.n))
+        out[times == 0] = read(y)
+        return out, stats
+
+    def coherences(sectors: list[Sector]) -> tuple[Diagonals, Stats]:
+        stack, y = Stack(sectors), np.concatenate([s.embed(start[s.k]) for s in sectors])
+        out, stats = solve(stack, y, stack.diagonal)
+        parts = np.split(out, np.cumsum([start[s.k].size for s in sectors])[:-1], axis=1)
+        return {s.k: part for s, part in zip(sectors, parts, strict=True)}, stats
+
+    main, *others = (Sector(charger, battery, model, k) for k in start)
+    with bar:
+        out, stats = solve(
+            main,
+            main.embed(start[0]),
+            lambda y: np.concatenate([main.charger_populations(y), main.diagonal(y)], axis=-1),
+        )
+        diagonals = {0: out[:, 3:]}
+        for found, more in map(coherences, _grouped(others)):
+            diagonals |= found
+            stats = Stats(*map(sum, zip(astuple(stats), astuple(more), strict=True)))
+    return Run(times, out[:, :3], float(start[0] @ battery.energies), stats, diagonals, battery)
+
+
+def _grouped(sectors: list[Sector]) -> list[list[Sector]]:
+    """Neighbouring sectors, in groups of about `GROUP` levels."""
+    group = np.cumsum([s.battery.N + 1 - s.k for s in sectors]) // GROUP
+    return [[sectors[i] for i in np.flatnonzero(group == each)] for each in np.unique(group)]

@@ -43,6 +43,8 @@ def _schur_form() -> tuple[Array, Array, Array]:
 ERROR_FACTOR = _error_factor()
 _T, _Z, _SOURCE = _schur_form()
 _POLES = np.diag(_T)[::2] - 1j * np.diag(_T, 1)[::2]
+_SPLIT = np.array([[1, 1j], [1, -1j]])
+_JOIN = np.linalg.inv(_SPLIT)
 
 
 class Stepper:
@@ -51,24 +53,24 @@ class Stepper:
     def __init__(self, L: Banded, h: float) -> None:
         self.L, self.h = L, h
         self._real = np.isrealobj(L.bands)
-        self._solve = [L.resolvent(pole / h) for pole in _POLES]
+        self._coupling = _T / h
         # For a real L, the solve at the conjugate pole is the conjugate solve.
-        self._mirror = [] if self._real else [L.resolvent(pole.conj() / h) for pole in _POLES]
+        poles = _POLES[:, None] if self._real else np.column_stack([_POLES, _POLES.conj()])
+        self._solve = [L.resolvent(*pair) for pair in poles / h]
 
     def increments(self, y: Array) -> Array:
         """The coefficients a_j of the step from `y`, with shape (STAGES, len(y))."""
-        b = np.outer(_SOURCE, self.L.sparse @ y)
+        b = _SOURCE[:, None] * (self.L.sparse @ y)
         parts = b.view(float)  # real matrices act on real and imaginary parts alike
-        coupling = _T / self.h
         for pair in reversed(range(STAGES // 2)):
             i = 2 * pair
-            parts[i : i + 2] -= coupling[i : i + 2, i + 2 :] @ parts[i + 2 :]
-            plus = self._solve[pair](b[i] + 1j * b[i + 1])
+            parts[i : i + 2] -= self._coupling[i : i + 2, i + 2 :] @ parts[i + 2 :]
             if self._real:
+                plus = self._solve[pair](b[i] + 1j * b[i + 1])
                 b[i], b[i + 1] = plus.real, plus.imag
             else:
-                minus = self._mirror[pair](b[i] - 1j * b[i + 1])
-                b[i], b[i + 1] = (plus + minus) / 2, (plus - minus) / 2j
+                both = self._solve[pair]((_SPLIT @ b[i : i + 2]).ravel())
+                np.matmul(_JOIN, both.reshape(2, -1), out=b[i : i + 2])
         return np.asarray((_Z @ parts).view(b.dtype))
 
 

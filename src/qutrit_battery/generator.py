@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .banded import Banded
+from .banded import Banded, stacked
 from .effective import effective_diagonals, excited_amplitudes, fourth_order_rates
 from .system import Battery, Charger
 from .validation import Array
@@ -181,6 +181,34 @@ class Sector:
             entries.append(Entry(shift, row, hh, -values))
             entries.append(Entry(shift + 1, row, ee, -np.append(values[1:], 0.0)))
         return _pack(entries, 9, self.battery.N + 2 - self.k)
+
+
+class Stack:
+    """Several sectors of coherences end to end, which then share their steps."""
+
+    k = 1
+
+    def __init__(self, sectors: list[Sector]) -> None:
+        self.sectors, self.battery = sectors, sectors[0].battery
+        sizes = [s.embed(np.zeros(s.battery.N + 1 - s.k)).size for s in sectors]
+        self.edges = np.cumsum([0, *sizes])
+
+    def norm(self, y: Array) -> float:
+        """The largest of the sectors' norms."""
+        return float(np.add.reduceat(np.abs(y), self.edges[:-1]).max())
+
+    def diagonal(self, y: Array) -> Array:
+        """The sectors' diagonals, end to end."""
+        return y[..., self._slots]
+
+    @cached_property
+    def _slots(self) -> Array:
+        parts = np.split(np.arange(self.edges[-1]), self.edges[1:-1])
+        return np.concatenate([s.diagonal(p) for s, p in zip(self.sectors, parts, strict=True)])
+
+    def generator(self, g: float) -> Banded:
+        """The sectors' generators, block-diagonally."""
+        return stacked([sector.generator(g) for sector in self.sectors])
 
 
 class Entry(NamedTuple):

@@ -56,7 +56,7 @@ def count_photons(
     counts, so_far = np.empty((times.size, 5)), np.zeros(5)
     for step, part in covering(follow(sector, y, as_schedule(g), check.TOLERANCE), times):
         ends = np.append(times[part], min(step.end, times[-1]))
-        integrals = so_far + step.integral(ends, fluxes)
+        integrals = so_far + step.integral(ends, lambda y: y @ fluxes)
         counts[part], so_far = integrals[:-1], integrals[-1]
     return PhotonCount(*counts.T)
 

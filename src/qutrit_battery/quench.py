@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from . import validation as check
 from .effective import optimal_coupling
 from .generator import Sector
-from .propagator import Stats, advance
+from .propagator import Stats, Stretch
 from .states import mean_level, read_initial
 from .system import Battery, Charger, Schedule
 
@@ -45,7 +45,7 @@ def quench_schedule(
     now = 0.0
     for tau in quenches:
         if tau > now:
-            for step in advance(sector, y, pieces[now], now, tau, check.TOLERANCE, Stats()):
+            for step in Stretch(sector, y, pieces[now], now, tau, check.TOLERANCE, Stats()):
                 y = step.final
         level = float(np.clip(mean_level(sector.diagonal(y)), 0, battery.N))
         now, pieces[tau] = tau, optimal_coupling(charger, battery, level)

@@ -18,6 +18,7 @@ from .system import Battery, Charger
 from .validation import Array, ToleranceError
 
 CHUNK = 10_000  # blocks in memory at once
+SLOWEST = 1e-110  # rates below this drown in the rounding of even the long arithmetic
 TINY = 1e-300
 
 
@@ -40,7 +41,7 @@ def fixed_point(sector: Sector, g: float) -> Array:
     if not _is_unique(charger, battery, g):
         _refuse(charger, g)
     states, up, down = _block_states(charger, battery, g)
-    if np.any((up[:-1] < TINY) & (down[1:] < TINY)):
+    if np.any((up[:-1] < SLOWEST) & (down[1:] < SLOWEST)):
         _refuse(None, g)
     y = (_weights(up[:-1], down[1:])[:, None] * states).ravel()
     y[sector.slots[0]] += y[sector.slots[1]] + y[sector.slots[2]]
@@ -104,4 +105,4 @@ def _refuse(charger: Charger | None, g: float) -> None:
                 f"the steady state is not unique: with {name} = 0 the final state depends on "
                 "the initial one"
             )
-    raise ToleranceError(f"the steady state is too slow to resolve: some rates are below {TINY}")
+    raise ToleranceError(f"the steady state is too slow to resolve: some rates are below {SLOWEST}")

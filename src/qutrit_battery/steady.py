@@ -51,7 +51,7 @@ def steady_state(
 
     Raises:
         NotUniqueError: If the end depends on the start, as with no drive or a zero rung.
-        ToleranceError: If a rate is too small for a floating-point number.
+        ToleranceError: If some rung is crossed, either way, at a rate below 1e-110.
 
     Example:
         >>> charger, battery = qb.Charger(gamma_he=0.01), qb.Battery.uniform(50)
