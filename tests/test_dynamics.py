@@ -141,11 +141,10 @@ def test_stored_energy_counts_from_time_zero():
     close(run.stored_energy, 1, 1e-8)
 
 
-def test_unreachable_tolerance_is_reported(monkeypatch):
-    monkeypatch.setattr(propagator, "MAX_STEPS", 200)
+def test_unreachable_tolerance_is_reported():
     undamped = qb.Charger(gamma_hg=0, gamma_eg=0)
-    with pytest.raises(qb.ToleranceError, match="still oscillating"):
-        qb.charge(undamped, qb.Battery.uniform(2), 0.03, [1e9])
+    with pytest.raises(qb.ToleranceError, match="rounding errors add up"):
+        qb.charge(undamped, qb.Battery.uniform(2), 0.03, [1e13])
 
 
 @pytest.mark.parametrize(

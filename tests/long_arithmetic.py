@@ -1,0 +1,105 @@
+"""The unreduced equation in 700-bit fixed point: a reference that no stiffness can disturb."""
+
+from fractions import Fraction
+
+import numpy as np
+import qutip
+
+import qutrit_battery as qb
+
+BITS = 700
+FIRST, LAST = -40, 230  # exp(2^j L) is kept for j in this range
+
+
+def random_system(seed):
+    """Rates from 1e-7 to 10, on one or two whole-numbered rungs."""
+    random = np.random.default_rng(seed)
+
+    def rate(chance=1.0):
+        return 10 ** random.uniform(-7, 1) * (random.random() < chance)
+
+    signs = random.choice([-1, 1], 2)
+    warm = {
+        n: 10 ** random.uniform(-3, 0) * (random.random() < 0.15) for n in ("n_hg", "n_eg", "n_he")
+    }
+    rates = rate(), signs[0] * rate(0.9), signs[1] * rate(0.9), rate(), rate(), rate(0.7)
+    charger = qb.Charger(*rates, dephasing=rate(0.2), **warm)
+    return charger, qb.Battery([1, 2][: random.integers(1, 3)], loss=rate(0.2)), rate()
+
+
+class Exact:
+    def __init__(self, c, battery, g):
+        size = battery.N + 1
+        A = qutip.qeye(3) & qutip.qdiags([battery.ladder], [1])
+
+        def op(name):
+            return qutip.projection(3, *map("geh".index, name)) & qutip.qeye(size)
+
+        exchange, F = A * op("he"), Fraction
+        coherent = [(c.Delta, op("hh")), (c.delta, op("ee")), (c.Omega, op("gh") + op("hg"))]
+        coherent.append((g, exchange + exchange.dag()))
+        jumps = [(battery.loss, A), (c.dephasing, op("hh")), (c.dephasing, op("ee"))]
+        for name in ("hg", "eg", "he"):
+            gamma, n = F(getattr(c, f"gamma_{name}")), F(getattr(c, f"n_{name}"))
+            jumps += [(gamma * (n + 1), op(name[::-1])), (gamma * n, op(name))]
+        terms = [(x, qutip.liouvillian(H)) for x, H in coherent]
+        terms += [(x, qutip.lindblad_dissipator(L)) for x, L in jumps]
+
+        level = np.arange(3 * size) % size
+        Q = level - (np.arange(3 * size) // size == 1)
+        column, row = np.nonzero(Q[:, None] == Q)
+        keep, mirror = column * 3 * size + row, row * 3 * size + column
+        step = 0
+        for x, L in terms:  # acting on Re + Im; all elements are multiples of 1/2
+            twice = 2 * (L.full()[np.ix_(keep, keep)].real + L.full()[np.ix_(keep, mirror)].imag)
+            step = step + twice.astype(int).astype(object) * int(F(x) * 2 ** (BITS + FIRST - 1))
+        term = total = np.eye(keep.size, dtype=int).astype(object) << BITS
+        for order in range(1, 22):
+            term = (term @ step >> BITS) // order
+            total = total + term
+        self.powers = [total]
+        for _ in range(FIRST, LAST):
+            self.powers.append(self.powers[-1] @ self.powers[-1] >> BITS)
+            if np.abs(self.powers[-1] - self.powers[-2]).max() < 2 ** (BITS - 300):
+                break
+        self.read = ((row == column) & (level[row] == np.arange(size)[:, None])).astype(int)
+
+    def populations(self, t):
+        """From the ground state, with t rounded to a multiple of 2^FIRST."""
+        y = np.eye(len(self.powers[0]), dtype=int)[0].astype(object) << BITS
+        count = round(Fraction(t) * 2**-FIRST)
+        for j in range(count.bit_length()):
+            if count >> j & 1:
+                y = self.powers[min(j, len(self.powers) - 1)] @ y >> BITS
+        return np.array([x / 2**BITS for x in self.read @ y])
+
+
+def judge(seed):
+    """The error of each of three results on a random system; None where it was refused."""
+    system = random_system(seed)
+    exact, N, fraction = Exact(*system), system[1].N, (0.05, 0.5, 0.9)[seed % 3]
+    times = 8.0 ** np.arange(1 + seed % 19)
+
+    def charge():
+        run = qb.charge(*system, times)
+        return np.abs(run.populations - [exact.populations(t) for t in times]).max()
+
+    def steady_state():
+        return np.abs(qb.steady_state(*system).populations - exact.populations(2.0**LAST)).max()
+
+    def charging_time():
+        """How far the ergotropy misses the target then, or exceeds it earlier."""
+        time = qb.charging_time(*system, fraction)
+        earlier = [*2.0 ** np.arange(-4, LAST), *min(time, 1e9) * np.linspace(0, 1, 20) ** 0.2]
+        misses = [qb.ergotropy(exact.populations(t)) / N - fraction for t in earlier if t < time]
+        if time < np.inf:
+            misses.append(abs(qb.ergotropy(exact.populations(time)) / N - fraction))
+        return max(0, *misses)
+
+    errors = {}
+    for trial in (charge, steady_state, charging_time):
+        try:
+            errors[trial.__name__] = trial()
+        except qb.ToleranceError:
+            errors[trial.__name__] = None
+    return errors
