@@ -59,3 +59,33 @@ def test_bounds_bind():
 def test_bad_requests_are_named(change, message):
     with pytest.raises(ValueError, match=message):
         qb.optimal_schedule(STRONG, qb.Battery.uniform(2), **{"duration": 1e3} | change)
+
+
+def test_too_long_a_history_is_refused_before_any_run(monkeypatch):
+    monkeypatch.setattr(qb.optimise, "charge", None)
+    with pytest.raises(ValueError, match="stored history size .1000 segments"):
+        qb.optimal_schedule(STRONG, qb.Battery.uniform(5000), 1e6, 1000)
+    with pytest.raises(ValueError, match="N = 5000: the limit for unreduced QuTiP"):
+        qb.reference_states(STRONG, qb.Battery.uniform(5000), 0.03, [1])
+
+
+def test_the_search_shows_its_progress(monkeypatch, capsys):
+    monkeypatch.setattr(qb.dynamics, "PROGRESS_DELAY", 0)
+    qb.optimal_schedule(STRONG, qb.Battery.uniform(2), 1e3, 2, progress=True)
+    assert "optimising" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("anharmonicity", [0, -0.004])
+def test_the_best_constant_has_the_shortest_mean_climb(anharmonicity):
+    battery = qb.Battery.oscillator(20, anharmonicity=anharmonicity)
+    g = qb.best_constant_coupling(STRONG, battery)
+    climbs = [np.sum(1 / qb.effective_rates(STRONG, battery, x * g)) for x in (0.999, 1, 1.001)]
+    assert np.argmin(climbs) == 1
+
+
+def test_good_constants_beat_the_papers_choices():
+    spin, oscillator = qb.Battery.spin(25), qb.Battery.oscillator(50)
+    couplings = qb.best_constant_coupling(STRONG, spin), qb.optimal_coupling(STRONG, spin, 25)
+    assert [round(qb.charging_time(STRONG, spin, g) / 100) for g in couplings] == [1338, 2007]
+    assert round(qb.charging_time(STRONG, oscillator, 0.0099, 0.98) / 100) == 1933
+    assert round(qb.steady_state(STRONG, oscillator, 0.0099).ergotropy / 50, 4) == 0.9913

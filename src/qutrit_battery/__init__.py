@@ -6,6 +6,7 @@ from .dynamics import Run, charge
 from .effective import (
     EffectiveOperators,
     FourthOrderRates,
+    best_constant_coupling,
     effective_operators,
     effective_rates,
     fourth_order_rates,
@@ -27,7 +28,7 @@ from .validation import ToleranceError
 if TYPE_CHECKING:
     from .sweeps.run import sweep
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Battery",
     "Charger",
@@ -40,6 +41,7 @@ __all__ = [
     "Stats",
     "SteadyState",
     "ToleranceError",
+    "best_constant_coupling",
     "charge",
     "charging_time",
     "count_photons",

@@ -151,9 +151,7 @@ def charge(
     what = f"output size ({times.size} times at N = {battery.N})"
     check.within_limit(what, size, check.MAX_OUTPUT, "one run")
 
-    hidden = None if progress is None else not progress
-    layout = "charging {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    bar = tqdm(total=size, delay=PROGRESS_DELAY, disable=hidden, leave=False, bar_format=layout)
+    bar = progress_bar(progress, "charging {percentage:3.0f}%|{bar}| {elapsed}<{remaining}", size)
 
     def solve(sector: Sector | Stack, y: Array, read: Reader) -> tuple[Array, Stats]:
         out, stats = np.empty((times.size, read(y).size), dtype=y.dtype), Stats()
@@ -182,6 +180,12 @@ def charge(
             diagonals |= found
             stats = Stats(*map(sum, zip(astuple(stats), astuple(more), strict=True)))
     return Run(times, out[:, :3], float(start[0] @ battery.energies), stats, diagonals, battery)
+
+
+def progress_bar(progress: bool | None, layout: str, total: int | None = None) -> Any:
+    """A bar for work that lasts. With `progress` None it shows on a terminal only."""
+    hidden = None if progress is None else not progress
+    return tqdm(total=total, delay=PROGRESS_DELAY, disable=hidden, leave=False, bar_format=layout)
 
 
 def _grouped(sectors: list[Sector]) -> list[list[Sector]]:

@@ -103,6 +103,25 @@ def optimal_coupling(charger: Charger, battery: Battery, level: float = 0) -> fl
     return math.sqrt(abs(charger.Delta_tilde * rung_detuning(charger, battery, level))) / rung
 
 
+def best_constant_coupling(charger: Charger, battery: Battery) -> float:
+    r"""The constant g with the shortest mean climb, the sum of 1 / gamma_n of Eq. (15).
+
+    .. math:: g^4 = \sum_n|\tilde\Delta\tilde\delta|^2A_n^{-2} \Big/ \sum_nA_n^2
+
+    Like `optimal_coupling`, it takes no account of loss, dephasing, heat or a strong drive.
+
+    Example:
+        >>> charger = qb.Charger(Omega=0.01, gamma_he=0.01)
+        >>> round(qb.best_constant_coupling(charger, qb.Battery.spin(25)), 6)
+        0.001899
+    """
+    A = battery.ladder
+    if not A.all():
+        raise ValueError(f"ladder[{A.argmin()}] = 0: no coupling climbs past a zero rung")
+    products = charger.Delta_tilde * rung_detuning(charger, battery, np.arange(battery.N))
+    return float((np.sum(np.abs(products / A) ** 2) / np.sum(A**2)) ** 0.25)
+
+
 def golden_rule_terms(charger: Charger, g_A: float, orders: int) -> Array:
     """The couplings Omega_eff^(l) of Eq. (13) for l = 1..orders, on a rung of strength g A_n.
 

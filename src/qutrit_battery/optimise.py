@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from . import validation as check
-from .dynamics import charge
-from .effective import optimal_coupling
+from .dynamics import charge, progress_bar
+from .effective import best_constant_coupling, optimal_coupling
 from .galerkin import AT_END, Stepper
 from .generator import Sector
 from .quench import quench_schedule
@@ -29,11 +29,15 @@ def optimal_schedule(
     *,
     bounds: tuple[float, float] | None = None,
     initial: Any = None,
+    progress: bool | None = None,
 ) -> Schedule:
     """Maximise the ergotropy at t = `duration` under the full equation.
 
     L-BFGS-B with adjoint gradients climbs from the better of the paper's quench rule and a
     few constant couplings. The result is a local optimum, no worse than those.
+
+    A gradient keeps the whole run in memory: 144 numbers for each step and each element of the
+    battery's state, with at least four steps a segment. The limit is 1e8.
 
     Args:
         charger: The qutrit.
@@ -42,6 +46,7 @@ def optimal_schedule(
         segments: The number of equal pieces.
         bounds: Lowest and highest g, in E_B. The default is any g >= 0.
         initial: The battery's state at t = 0, as in `charge`.
+        progress: Whether a search of over two seconds shows its count. By default, on a terminal.
 
     Example:
         >>> qb.optimal_schedule(qb.Charger(), qb.Battery.oscillator(5), 4e4, segments=2).starts
@@ -53,9 +58,11 @@ def optimal_schedule(
     low, high = _read_bounds(bounds)
     starts = np.arange(segments) * duration / segments
     start = read_initial(initial, battery)
+    _check_history(start, segments, STEP_COUNTS[0])
 
     def replay(couplings: Array) -> Any:
-        return charge(charger, battery, Schedule(starts, couplings), duration, initial=initial)
+        schedule = Schedule(starts, couplings)
+        return charge(charger, battery, schedule, duration, initial=initial, progress=False)
 
     def merit(couplings: Array) -> tuple[float, float]:
         run = replay(couplings)
@@ -69,29 +76,32 @@ def optimal_schedule(
         value, slope = _gradient(
             charger, battery, Schedule(starts, x * scale), duration, start, steps
         )
+        bar.set_postfix_str(f"ergotropy {value:.6g}", refresh=False)
+        bar.update()
         return -value / battery.N, -slope * scale / battery.N
 
     def accurate(couplings: Array, steps: int) -> bool:
         exact = replay(couplings).ergotropy[0] / battery.N
         return bool(abs(loss(couplings / scale, steps)[0] + exact) < AGREEMENT)
 
-    for steps in STEP_COUNTS:
-        if not accurate(best, steps):
-            continue
-        result = minimize(
-            loss,
-            best / scale,
-            args=(steps,),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=list(zip(low / scale, high / scale, strict=True)),
-            options={"ftol": 1e-12, "gtol": 1e-8, "maxiter": 1000, "maxcor": 30},
-        )
-        found = np.clip(result.x * scale, low, high)
-        if accurate(found, steps):
-            if result.status == 1:
-                warnings.warn("optimal_schedule stopped at its iteration limit", stacklevel=2)
-            return Schedule(starts, found)
+    with progress_bar(progress, "optimising: {n} trials, {elapsed}{postfix}") as bar:
+        for steps in STEP_COUNTS:
+            if not accurate(best, steps):
+                continue
+            result = minimize(
+                loss,
+                best / scale,
+                args=(steps,),
+                jac=True,
+                method="L-BFGS-B",
+                bounds=list(zip(low / scale, high / scale, strict=True)),
+                options={"ftol": 1e-12, "gtol": 1e-8, "maxiter": 1000, "maxcor": 30},
+            )
+            found = np.clip(result.x * scale, low, high)
+            if accurate(found, steps):
+                if result.status == 1:
+                    warnings.warn("optimal_schedule stopped at its iteration limit", stacklevel=2)
+                return Schedule(starts, found)
     raise _unresolved(duration)
 
 
@@ -108,6 +118,7 @@ def ergotropy_gradient(
     if check.number("duration", duration) <= schedule.starts[-1]:
         raise ValueError(f"duration = {duration}: must be after the schedule's last start")
     start = read_initial(initial, battery)
+    _check_history(start, len(schedule.starts), STEP_COUNTS[1])
     exact = charge(charger, battery, schedule, duration, initial=initial).ergotropy[0]
     previous = np.inf
     for steps in STEP_COUNTS:
@@ -117,6 +128,12 @@ def ergotropy_gradient(
             return value, slope
         previous = slope  # type: ignore[assignment]
     raise _unresolved(duration)
+
+
+def _check_history(start: Diagonals, segments: int, steps: int) -> None:
+    size = 9 * 16 * steps * segments * sum(values.size for values in start.values())
+    what = f"stored history size ({segments} segments of {steps} steps at N = {start[0].size - 1})"
+    check.within_limit(what, size, check.MAX_OUTPUT, "a gradient")
 
 
 def _unresolved(duration: float) -> ToleranceError:
@@ -141,6 +158,7 @@ def _guesses(charger: Charger, battery: Battery, starts: Array, initial: Any) ->
     levels = np.unique(open_rungs[[0, open_rungs.size // 8, open_rungs.size // 2]])
     guesses = [np.full(starts.size, optimal_coupling(charger, battery, n)) for n in levels]
     if open_rungs.size == battery.N:
+        guesses.append(np.full(starts.size, best_constant_coupling(charger, battery)))
         guesses.append(
             np.array(quench_schedule(charger, battery, starts[1:], initial=initial).couplings)
         )
@@ -157,8 +175,7 @@ def _gradient(
 ) -> tuple[float, Array]:
     """Value and exact gradient on a fixed mesh, whose adjoint is the same scheme run backwards."""
     lengths = np.diff([*schedule.starts, duration]) / steps
-    history_size = 9 * 16 * steps * lengths.size * sum(values.size for values in start.values())
-    check.within_limit("stored history size", history_size, check.MAX_OUTPUT, "a gradient")
+    _check_history(start, lengths.size, steps)
     sectors = {k: Sector(charger, battery, "full", k) for k in start}
     histories, finals = {}, {}
     for k, sector in sectors.items():
