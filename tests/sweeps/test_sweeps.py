@@ -1,4 +1,6 @@
 import csv
+import json
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -6,7 +8,9 @@ from distributed import LocalCluster
 
 import qutrit_battery as qb
 from qutrit_battery.commands.cli import main
-from qutrit_battery.sweeps import run as sweeps
+from qutrit_battery.sweeps import point as sweeps
+from qutrit_battery.sweeps.checkpoint import Checkpoint
+from qutrit_battery.sweeps.grid import Grid
 
 GRID = {"N": 4, "Omega": [0, 0.005, 0.01], "battery": ["spin", "oscillator"], "gamma_he": 1e-4}
 
@@ -47,6 +51,8 @@ def test_lists_of_lists():
         ({"Omega": [1, 1]}, "each of them once"),
         ({"Omega": [1, -1]}, "out of range"),
         (dict.fromkeys(["Omega", "g", "Delta"], range(100)), "1000000"),
+        ({"Omega": range(10**12)}, "the limit for a sweep"),
+        ({"N": [5, 50], "anharmonicity": -0.1}, "stop rising at n = 10"),
     ],
 )
 def test_bad_grids_are_refused_before_any_work(values, message):
@@ -81,3 +87,20 @@ def test_an_interrupted_sweep_resumes(tmp_path, monkeypatch):
     assert main(command) == 2 and main([*command, "--force"]) == 0
     out.write_text("my,own,table")
     assert main([*command, "--force"]) == 2 and out.read_text() == "my,own,table"
+
+
+def test_a_checkpoint_is_strict_json_lines(tmp_path):
+    result = qb.sweep(GRID, workers=1, checkpoint=tmp_path / "kept")
+    lines = (tmp_path / "kept").read_text().splitlines()
+    rows = [json.loads(line, parse_constant=pytest.fail) for line in lines]
+    assert len(rows) == 7 and rows[1][1:3] == ["inf", "nan"]
+    assert result.identical(qb.sweep(GRID, workers=1, checkpoint=tmp_path / "kept"))
+
+
+def test_a_fixed_ladder_is_stored_once(tmp_path):
+    values = {"ladder": [1.0] * 5000, "Omega": np.linspace(0, 1, 500), "g": np.linspace(0, 1, 400)}
+    tracemalloc.start()
+    Checkpoint(tmp_path / "kept", grid := Grid(values.items()))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(grid) == 200_000 and grid[199_999]["N"] == 5000 and peak < 5e6

@@ -116,22 +116,28 @@ def verify(as_json: bool, independent: bool) -> int:
 @click.option("--out", type=PATH, required=True, help="The CSV file to write.")
 @click.option("--workers", type=click.IntRange(1, 1024), help="Processes.  [default: all cores]")
 @click.option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler.")
+@click.option("--wait", default=20.0, show_default=True, help="Seconds to wait for a Dask worker.")
 @force_option
 def sweep(file: Path, out: Path, force: bool, **options: Any) -> int:
     """Tabulate charging time and steady state over the lists in FILE."""
+    from ..sweeps.executors import ClusterError
     from ..sweeps.table import sweep_to_csv
 
     try:
         points, failed = sweep_to_csv(file, out, force, **options)
     except KeyboardInterrupt:
         raise RuntimeError("the sweep was interrupted; the same command resumes it") from None
+    except ClusterError as error:
+        raise RuntimeError(f"{error}. Finished points are kept: the same command resumes") from None
     click.echo(f"Wrote {points} points to {out}; {failed} with an entry in the column 'error'.")
     return 0
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 for success, 2 for input that was refused, 1 for a run that failed."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    for name in ("SIGTERM", "SIGHUP"):  # clean up as for Ctrl-C, unless under nohup
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
     try:
         return int(cli.main(arguments, "qutrit-battery", standalone_mode=False) or 0)
     except click.ClickException as error:

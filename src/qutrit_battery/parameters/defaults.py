@@ -34,6 +34,7 @@ COMMON: Values = {
     "n_eg": 0.0,
     "n_he": 0.0,
     "loss": 0.0,
+    "anharmonicity": 0.0,
     "g": "optimal",
     "gamma_eg_tau": "auto",
     "beta": math.inf,
@@ -79,7 +80,7 @@ CHAPTERS = {
     "custom": _row(
         "battery N ladder",
         FIG_3,
-        f"dephasing n_hg n_eg n_he loss g gamma_eg_tau beta fraction {AXIS} N_check",
+        f"dephasing n_hg n_eg n_he loss anharmonicity g gamma_eg_tau beta fraction {AXIS} N_check",
         gamma_eg_tau=[],
         points=201,
     ),

@@ -1,5 +1,6 @@
 """From what a user gave to a checked set of values."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -65,4 +66,9 @@ def complete(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> Values:
             )
     elif values["battery"] == "custom":
         raise InputError("battery = custom needs a ladder, such as [1, 1.5, 2]")
+    if (a := values.get("anharmonicity", 0)) and a * (values["N"] - 1) <= -1:
+        raise InputError(
+            f"anharmonicity = {a:g}: the levels stop rising at n = {math.ceil(-1 / a)}, "
+            f"below N = {values['N']}"
+        )
     return values

@@ -15,10 +15,11 @@ from .defaults import COMMON, FIG_6, GAMMA_EG_TAU
 def make_system(values: Mapping[str, Any]) -> tuple[Charger, Battery]:
     """The charger and battery that the parameters of the chapter custom describe."""
     charger = Charger(**{field.name: values[field.name] for field in fields(Charger)})
+    options = {"loss": values["loss"], "anharmonicity": values.get("anharmonicity", 0.0)}
     if values["battery"] == "custom":
-        return charger, Battery(values["ladder"], loss=values["loss"])
+        return charger, Battery(values["ladder"], **options)
     size = values["N"] / 2 if values["battery"] == "spin" else values["N"]
-    return charger, getattr(Battery, values["battery"])(size, loss=values["loss"])
+    return charger, getattr(Battery, values["battery"])(size, **options)
 
 
 def transit_time(charger: Charger, battery: Battery, g: float) -> float:

@@ -8,7 +8,10 @@ from typing import Any
 
 from ..parameters.files import read_file
 from ..parameters.spelling import InputError
-from .run import UNITS, grid, sweep
+from .checkpoint import FORMAT_1_NAMES
+from .grid import Grid
+from .point import UNITS
+from .run import sweep
 
 RESULTS = [*UNITS, "error"]
 
@@ -16,7 +19,9 @@ RESULTS = [*UNITS, "error"]
 def sweep_to_csv(file: Path, out: Path, force: bool, **options: Any) -> tuple[int, int]:
     """Write one row per point, and return how many points there are and how many failed."""
     pairs = read_file(file)
-    points = grid(pairs)[1]
+    grid = Grid(pairs)
+    # A newer parameter gets a column only when it is given, so that released tables keep theirs.
+    names = [n for n in grid[0] if n in FORMAT_1_NAMES or n in grid.fixed | grid.axes]
     if out.exists():
         if not force:
             raise InputError(f"{out} already exists; use --force or another --out")
@@ -32,9 +37,10 @@ def sweep_to_csv(file: Path, out: Path, force: bool, **options: Any) -> tuple[in
         table = Path(scratch, "table.csv")
         with table.open("w", newline="", encoding="utf-8") as new:
             writer = csv.writer(new)
-            writer.writerow([*points[0], *RESULTS])
-            for point, error, *row in zip(points, errors, *numbers, strict=True):
-                writer.writerow([*point.values(), *(f"{x:.10g}" for x in row), error])
+            writer.writerow([*names, *RESULTS])
+            for index, (error, *row) in enumerate(zip(errors, *numbers, strict=True)):
+                point = grid[index]
+                writer.writerow([*(point[n] for n in names), *(f"{x:.10g}" for x in row), error])
         os.replace(table, out)
     checkpoint.unlink()
-    return len(points), sum(map(bool, errors))
+    return len(grid), sum(map(bool, errors))
