@@ -13,6 +13,7 @@ from .effective import (
     golden_rule_terms,
     optimal_coupling,
 )
+from .elimination import dyson_series, eliminate
 from .optimise import ergotropy_gradient, optimal_schedule
 from .photons import PhotonCount, count_photons
 from .propagator import Stats
@@ -45,8 +46,10 @@ __all__ = [
     "charge",
     "charging_time",
     "count_photons",
+    "dyson_series",
     "effective_operators",
     "effective_rates",
+    "eliminate",
     "energy",
     "ergotropy",
     "ergotropy_gradient",

@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+import qutip
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.linalg import null_space
+
+import qutrit_battery as qb
+
+FIG_4 = qb.Charger(gamma_he=0.01)
+seeds = st.integers(0, 10_000)
+
+
+def random_system(seed, drive, cascade=False):
+    """Two or three ground states, in any order, among five."""
+    random = np.random.default_rng(seed)
+    ground = random.permutation(5)[: random.integers(2, 4)].tolist()
+    P = np.diag(np.isin(range(5), ground) * 1.0)
+    Q = np.eye(5) - P
+    a, *jumps = random.normal(size=(5, 5, 5)) + 1j * random.normal(size=(5, 5, 5))
+    H = Q @ a @ Q + drive * Q @ a @ P + 0.7 * np.eye(5)
+    c_ops = [P @ L @ Q for L in jumps[:3]] + [0.2 * Q @ jumps[3] @ Q] * cascade
+    return qutip.Qobj(H + H.conj().T), [qutip.Qobj(L) for L in c_ops], ground
+
+
+def schur_complement(H, c_ops, ground):
+    L, size = qutip.liouvillian(H, c_ops).full(), H.shape[0]
+    P = [column * size + row for column in ground for row in ground]
+    Q = np.setdiff1d(range(size**2), P)
+    return L[np.ix_(P, P)] - L[np.ix_(P, Q)] @ np.linalg.solve(L[np.ix_(Q, Q)], L[np.ix_(Q, P)])
+
+
+@given(seeds)
+def test_the_sum_is_exact_and_holds_the_steady_state(seed):
+    H, c_ops, ground = system = random_system(seed, 0.02, cascade=True)
+    total = sum(qb.dyson_series(*system, 60).values()).full()
+    assert_allclose(total, schur_complement(*system), atol=1e-13)
+    kernel = null_space(total, rcond=1e-9).reshape(len(ground), -1).T
+    steady = qutip.steadystate(H, c_ops).full()[np.ix_(ground, ground)]
+    assert_allclose(kernel / kernel.trace(), steady / steady.trace(), atol=1e-8)
+
+
+@given(seeds)
+def test_orders_two_and_three_are_the_effective_equation(seed):
+    system = random_system(seed, 0.1)
+    series = qb.dyson_series(*system, 3)
+    expected = qutip.liouvillian(*qb.eliminate(*system))
+    assert_allclose((series[2] + series[3]).full(), expected.full(), atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_error_of_elimination_falls_with_the_drive_squared(seed):
+    def error(drive):
+        H, c_ops, ground = system = random_system(seed, drive)
+        start, t = qutip.fock_dm(5, ground[0]), 0.3 / drive**2
+        full = (t * qutip.liouvillian(H, c_ops)).expm()(start).full()[np.ix_(ground, ground)]
+        L = qutip.liouvillian(*qb.eliminate(*system))
+        return np.abs((t * L).expm()(qutip.fock_dm(len(ground), 0)).full() - full).max()
+
+    assert error(0.01) / error(0.001) == pytest.approx(100, rel=0.05)
+
+
+def test_the_series_gives_the_papers_operators_and_rates():
+    battery, g = qb.Battery([1, 1.7, 0.6]), 0.03
+    H, L_hg, L_eg = qb.effective_operators(qb.Charger(), battery, g)
+    H_eff, jumps = qb.eliminate(*qb.to_qutip(qb.Charger(), battery, g), range(4))
+    for ours, closed in zip([H_eff, *jumps], [H, L_hg, L_eg, 0 * H], strict=True):
+        assert_allclose(ours.full(), closed.full(), rtol=1e-10, atol=1e-18)
+
+    one, two = (
+        qb.dyson_series(*qb.to_qutip(qb.Charger(Omega, gamma_he=0.01), battery, g), range(4), 4)
+        for Omega in (0.005, 0.01)
+    )
+    _, L_hg, L_eg = qb.effective_operators(FIG_4, battery, g)
+    assert_allclose(
+        one[3].full(), (qutip.to_super(L_hg) + qutip.to_super(L_eg)).full(), 1e-10, 1e-20
+    )
+    quadratic = ((16 * one[4] - two[4]) / 12).full()[::5, ::5].real  # without the part in Omega^4
+    dephasing, decay = qb.fourth_order_rates(FIG_4, battery, g)
+    assert_allclose(quadratic, np.diag(dephasing) + np.diag(decay[1:], 1), 1e-10, 1e-18)
+
+
+def test_convergence_order_by_order():
+    battery = qb.Battery.uniform(6)
+    system = *qb.to_qutip(FIG_4, battery, qb.optimal_coupling(FIG_4, battery)), list(range(7))
+    exact = schur_complement(*system)
+    sums = np.cumsum([term.full() for term in qb.dyson_series(*system, 10).values()], axis=0)
+    errors = np.abs(sums - exact).max(axis=(1, 2))[[1, 2, 4, 8]] / np.abs(exact).max()
+    assert_allclose(errors, [0.12, 0.022, 5.4e-4, 3.4e-7], rtol=0.04)
+
+
+DRIVE = qutip.Qobj([[0, 0, 1], [0, 0, 1], [1, 1, 0]])
+DECAY = qutip.projection(3, 0, 2)
+
+
+@pytest.mark.parametrize("method", [qb.eliminate, lambda *system: qb.dyson_series(*system, 3)])
+@pytest.mark.parametrize(
+    ("H", "c_ops", "ground", "message"),
+    [
+        (DRIVE, [], [0, 1], "undamped resonance"),
+        (DRIVE + qutip.num(3), [DECAY], [0, 1], "splits or couples"),
+        (DRIVE, [DECAY, DECAY.dag()], [0, 1], r"c_ops\[1\] acts on a ground state"),
+        (DRIVE, [DECAY], [0, 0], "each state once"),
+        (DRIVE, [DECAY], [0, 3], "ground index = 3"),
+        ([DRIVE, [DRIVE, "t"]], [DECAY], [0], "constant"),
+        (qutip.num(5000), [], [0], "limit"),
+    ],
+)
+def test_what_the_method_cannot_take_is_named(method, H, c_ops, ground, message):
+    with pytest.raises(ValueError, match=message):
+        method(H, c_ops, ground)
+
+
+def test_each_method_has_a_refusal_of_its_own():
+    system = *qb.to_qutip(FIG_4, qb.Battery.uniform(50), 0.03), range(51)
+    with pytest.raises(ValueError, match=r"c_ops\[2\] jumps between excited states"):
+        qb.eliminate(*system)
+    with pytest.raises(ValueError, match="limit for the Dyson series"):
+        qb.dyson_series(*system, 2)
+    with pytest.raises(ValueError, match="undamped"):
+        qb.dyson_series(DRIVE + qutip.fock_dm(3, 2), [], [0, 1], 3)
