@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from .closed_form import closed_form_populations, rung_bias
 from .dynamics import Run, charge
 from .effective import (
     EffectiveOperators,
@@ -45,6 +46,7 @@ __all__ = [
     "best_constant_coupling",
     "charge",
     "charging_time",
+    "closed_form_populations",
     "count_photons",
     "dyson_series",
     "effective_operators",
@@ -61,6 +63,7 @@ __all__ = [
     "passive_state",
     "quench_schedule",
     "reference_states",
+    "rung_bias",
     "steady_current",
     "steady_state",
     "steady_yield",
