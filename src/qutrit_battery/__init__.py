@@ -25,6 +25,7 @@ from .stationary import NotUniqueError
 from .steady import SteadyState, steady_current, steady_state, steady_yield
 from .system import Battery, Charger, Schedule
 from .timing import charging_time
+from .units import Units
 from .validation import ToleranceError
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ __all__ = [
     "Stats",
     "SteadyState",
     "ToleranceError",
+    "Units",
     "best_constant_coupling",
     "charge",
     "charging_time",
