@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from .arrival import Arrival, arrival_time
 from .closed_form import closed_form_populations, rung_bias
 from .dynamics import Run, charge
 from .effective import (
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = [
+    "Arrival",
     "Battery",
     "Charger",
     "EffectiveOperators",
@@ -45,6 +47,7 @@ __all__ = [
     "SteadyState",
     "ToleranceError",
     "Units",
+    "arrival_time",
     "best_constant_coupling",
     "charge",
     "charging_time",
