@@ -17,6 +17,7 @@ from .effective import (
 )
 from .elimination import dyson_series, eliminate
 from .optimise import ergotropy_gradient, optimal_schedule
+from .parameters.systems import quench_time
 from .photons import PhotonCount, count_photons
 from .propagator import Stats
 from .quench import quench_schedule
@@ -25,6 +26,7 @@ from .states import energy, ergotropy, from_spin, passive_state, to_spin
 from .stationary import NotUniqueError
 from .steady import SteadyState, steady_current, steady_state, steady_yield
 from .system import Battery, Charger, Schedule
+from .timescales import time_axis
 from .timing import charging_time
 from .units import Units
 from .validation import ToleranceError
@@ -67,12 +69,14 @@ __all__ = [
     "optimal_schedule",
     "passive_state",
     "quench_schedule",
+    "quench_time",
     "reference_states",
     "rung_bias",
     "steady_current",
     "steady_state",
     "steady_yield",
     "sweep",
+    "time_axis",
     "to_qutip",
     "to_spin",
 ]

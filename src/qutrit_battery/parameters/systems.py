@@ -4,11 +4,9 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-import numpy as np
-
 from ..effective import optimal_coupling
-from ..steady import steady_current
 from ..system import Battery, Charger
+from ..timescales import transit_time
 from .defaults import COMMON, FIG_6, GAMMA_EG_TAU
 
 
@@ -22,18 +20,13 @@ def make_system(values: Mapping[str, Any]) -> tuple[Charger, Battery]:
     return charger, getattr(Battery, values["battery"])(size, **options)
 
 
-def transit_time(charger: Charger, battery: Battery, g: float) -> float:
-    """Roughly how long the climb takes: one over the exact current, summed over open rungs."""
-    rungs = battery.ladder[:: -(-battery.N // 50)]
-    try:
-        currents = np.abs([steady_current(charger, g * rung) for rung in rungs if g * rung])
-    except ValueError:
-        return 0.0
-    return float(np.sum(1 / currents[currents > 1e-15]) * battery.N / rungs.size)
-
-
 def quench_time(charger: Charger, battery: Battery) -> float:
-    """The paper's gamma_eg tau = 500, scaled as the unquenched charging time is."""
+    """The paper's gamma_eg tau = 500, scaled as the unquenched charging time is.
+
+    Example:
+        >>> qb.quench_time(qb.Charger(Omega=0.01, gamma_he=0.01), qb.Battery.oscillator(50))
+        500.0
+    """
 
     def climb(c: Charger, b: Battery) -> float:
         return c.gamma_eg * transit_time(c, b, optimal_coupling(c, b))
