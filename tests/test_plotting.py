@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+import qutrit_battery as qb
 from qutrit_battery import plotting
 from qutrit_battery.compendium import figure_data
 
@@ -14,3 +15,18 @@ def test_rate_map_gives_each_rung_a_column_at_its_own_values(rungs):
     assert np.ptp(ax.collections[0].get_coordinates()[..., 0]) == rungs
     drawn = list(figure_data.series(figure))[-1].columns
     np.testing.assert_allclose(drawn, [(n, g, 1) for g in couplings for n in levels])
+
+
+def test_a_run_plots_its_own_numbers():
+    run = qb.charge(qb.Charger(), qb.Battery.uniform(2), 0.035, [0, 1e3, 1e4])
+    drawn = [each.columns.T for each in figure_data.series(run.plot(Figure().subplots()).figure)]
+    np.testing.assert_array_equal(drawn, [[run.times, run.energy], [run.times, run.ergotropy]])
+
+
+def test_the_summary_changes_with_the_time_axis_and_the_order():
+    def summary(x, y):
+        (figure := Figure()).subplots().plot(x, y)
+        return figure_data.summary(figure)
+
+    x, y = np.arange(4), np.array([1, 2, 3, 4])
+    assert len({summary(x, y), summary(100 * x, y), summary(x, y[[0, 2, 1, 3]])}) == 3

@@ -27,6 +27,8 @@ from .system import Battery, Charger, Schedule, as_schedule
 from .validation import Array
 
 if TYPE_CHECKING:
+    import xarray
+    from matplotlib.axes import Axes
     from qutip import Qobj
 
 PROGRESS_DELAY = 2  # seconds
@@ -104,6 +106,38 @@ class Run:
         size = self.populations.size * self.populations.shape[1]
         check.within_limit("output size", size, check.MAX_OUTPUT, "density matrices")
         return [lowest_first(qutip.Qobj(to_matrix(self._state(i)))) for i in range(self.times.size)]
+
+    def to_xarray(self) -> xarray.Dataset:
+        """The results on the named axes `time`, `level` and `qutrit`, with their units.
+
+        Example:
+            >>> run = qb.charge(qb.Charger(), qb.Battery.uniform(2), 0.035, [0, 1e6])
+            >>> run.to_xarray().populations.sel(level=2).round(3).values
+            array([0., 1.])
+        """
+        import xarray
+
+        units = dict.fromkeys(["energy", "stored_energy", "ergotropy"], "E_B")
+        variables: dict[str, Any] = {
+            name: ("time", getattr(self, name), {"units": unit})
+            for name, unit in (units | {"energy_variance": "E_B^2"}).items()
+        }
+        variables["populations"] = ("time", "level"), self.populations
+        variables["charger_populations"] = ("time", "qutrit"), self.charger_populations
+        axes = {"time": ("time", self.times, {"units": "1/E_B"}), "qutrit": list("geh")}
+        return xarray.Dataset(variables, axes | {"level": np.arange(self.battery.N + 1)}).copy(True)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw energy and ergotropy against time, on `ax` or in a new figure."""
+        import matplotlib.pyplot as plt
+
+        ax = ax or plt.subplots()[1]
+        marker = "o" if self.times.size < 10 else ""
+        ax.plot(self.times, self.energy, marker=marker, label="energy")
+        ax.plot(self.times, self.ergotropy, marker=marker, label="ergotropy")
+        ax.set(xlabel=r"time $E_B\,t$", ylabel=r"energy$\,/\,E_B$")
+        ax.legend()
+        return ax
 
     def _state(self, index: int | slice) -> Diagonals:
         return {k: values[index] for k, values in self._diagonals.items()}
