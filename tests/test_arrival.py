@@ -44,7 +44,7 @@ def test_arrivals_agree_with_quantum_jumps():
     H, c_ops = qb.to_qutip(*system)
     start, options = qutip.basis([3, 4], [0, 0]), {"progress_bar": ""}
     runs = qutip.mcsolve(H, start, [0, 120], c_ops, ntraj=150, seeds=1, options=options)
-    charges = [np.cumsum(np.array([0, 1, -1])[which]).tolist() for which in runs.col_which]
+    charges = [np.cumsum(np.array([0, 1, -1])[list(which)]).tolist() for which in runs.col_which]
     times = np.sort([t[Q.index(3)] for t, Q in zip(runs.col_times, charges, strict=True)])
     arrival = qb.arrival_time(*system)
     assert abs(times.mean() - arrival.mean) < 3 * arrival.std / np.sqrt(times.size)

@@ -61,11 +61,11 @@ def test_every_measure_uses_the_true_levels():
     weights = np.exp(-0.5 * E)
     assert_allclose(battery.thermal(0.5).diag(), weights / weights.sum())
     assert qb.ergotropy([0.2, 0.3, 0.5], battery) == pytest.approx(0.3 * 2.01)
-    run = qb.charge(STRONG, battery, G, qb.charging_time(STRONG, battery, G, 0.9))
-    assert run.ergotropy[0] == pytest.approx(0.9 * 2.01)
+    run = qb.charge(STRONG, battery, G, qb.charging_time(STRONG, battery, G, 0.5))
+    assert run.ergotropy[0] == pytest.approx(0.5 * 2.01)
     assert run.energy_variance == pytest.approx(run.populations @ E**2 - run.energy**2)
     value = qb.ergotropy_gradient(STRONG, battery, qb.Schedule([0], [G]), run.times[0])[0]
-    assert value == pytest.approx(0.9 * 2.01)
+    assert value == pytest.approx(0.5 * 2.01)
 
 
 def test_the_effective_models_honour_anharmonicity():

@@ -5,7 +5,7 @@ again in any precision.
 """
 
 import decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,7 +55,7 @@ def blocks(charger: Charger, battery: Battery, g: float, Q: Array) -> Blocks:
     """The blocks of charge Q, each from -1 to N."""
     c, ladder = charger, np.concatenate([[0.0, 0.0], battery.ladder, [0.0]])
     above, below = ladder[Q + 2], ladder[Q + 1]
-    terms = [
+    terms: list[tuple[Any, Array]] = [
         (c.Delta, _turning(H, H)),
         (c.delta, _turning(E, E)),
         (battery.anharmonicity * Q, _turning(E, E)),
@@ -107,7 +107,7 @@ def dwell(b: Blocks) -> Array:
 def _solve_long(weights: Array, matrices: Array, right: Array) -> Array:
     """Gauss-Jordan elimination with enough digits to hold the leak beside the fastest rate."""
     with decimal.localcontext(prec=150):
-        long = np.frompyfunc(decimal.Decimal, 1, 1)
+        long: Any = np.frompyfunc(decimal.Decimal, 1, 1)
         work = long(np.hstack([np.zeros((9, 9)), right]))
         term, rows, columns = matrices.nonzero()
         np.add.at(work, (rows, columns), long(weights)[term] * long(matrices[term, rows, columns]))

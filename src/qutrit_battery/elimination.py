@@ -39,7 +39,7 @@ def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Sequence[int]) -> tuple[Qo
     Example:
         >>> H, c_ops = qb.to_qutip(qb.Charger(), qb.Battery.uniform(1), 0.00125**0.5)
         >>> H_eff, (L_hg, L_eg, L_he) = qb.eliminate(H, c_ops, ground=[0, 1])
-        >>> round(abs(L_eg[1, 0]) ** 2, 8)
+        >>> print(round(abs(L_eg[1, 0]) ** 2, 8))
         0.00025
     """
     import qutip
@@ -74,7 +74,7 @@ def dyson_series(
 
     Example:
         >>> H, c_ops = qb.to_qutip(qb.Charger(), qb.Battery.uniform(1), 0.00125**0.5)
-        >>> round(qb.dyson_series(H, c_ops, [0, 1], 3)[3][3, 0].real, 8)  # from n = 0 to 1
+        >>> print(round(qb.dyson_series(H, c_ops, [0, 1], 3)[3][3, 0].real, 8))  # from n = 0 to 1
         0.00025
     """
     import qutip

@@ -56,8 +56,8 @@ class Powers:
             if digit.any():
                 states[:, digit] += change @ states[:, digit]
         if integrate:
-            return (self._integral(passed, self.h) + self._integral(states, rest)).T
-        return (states + self._integral(self.L @ states, rest)).T
+            return np.transpose(self._integral(passed, self.h) + self._integral(states, rest))
+        return np.transpose(states + self._integral(self.L @ states, rest))
 
     def _integral(self, y: Array, t: Any) -> Array:
         term = total = t * y

@@ -5,8 +5,6 @@ Going down the ladder gives each block's own state and the ratio of neighbouring
 fluxes are subtracted, so slow rungs keep their digits.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.linalg import svdvals
 
@@ -93,7 +91,7 @@ def _is_unique(c: Charger, battery: Battery, g: float) -> bool:
     tame = {name: (0.5 + 0.07 * i) * bool(x) for i, (name, x) in enumerate(vars(c).items())}
     resonant = (c.delta + battery.anharmonicity * np.arange(battery.N) == 0).any()
     small = Battery([1.0, 1.3][: battery.N], loss=0.3 * bool(battery.loss))
-    equation = to_qutip(replace(c, **tame | {"delta": 0.4 * (not resonant)}), small, 0.8 * bool(g))
+    equation = to_qutip(Charger(**tame | {"delta": 0.4 * (not resonant)}), small, 0.8 * bool(g))
     return bool(svdvals(qutip.liouvillian(*equation).full())[-2] > 1e-10)
 
 

@@ -128,7 +128,7 @@ class Battery:
     def shifts(self) -> Array:
         """E_n - n: what the rotating frame leaves of the level energies."""
         n = np.arange(self.N + 1.0)
-        return self.anharmonicity * n * (n - 1) / 2
+        return np.asarray(self.anharmonicity * n * (n - 1) / 2)
 
     @classmethod
     def uniform(cls, N: int, *, loss: float = 0.0, anharmonicity: float = 0.0) -> Battery:

@@ -69,7 +69,8 @@ def charging_time(
 
     def excess(times: Array) -> Array:
         options: dict[str, Any] = {"model": model, "tolerance": tolerance}
-        return charge(charger, battery, g, times, initial=rho, **options).ergotropy - target
+        run = charge(charger, battery, g, times, initial=rho, **options)
+        return np.asarray(run.ergotropy - target)
 
     rho = to_matrix(start)
     times = np.unique(np.concatenate([*visited, [crossing] * (crossing <= check.MAX_TIME)]))
@@ -94,7 +95,7 @@ def _zoom(excess: Callable[[Array], Array], times: Array, at_once: int) -> float
         found = float(np.interp(0, values[pair], some[pair]))
         if not after or not zooms_left:
             break
-        some = np.unique(np.linspace(*some[pair], 33))
+        some = np.unique(np.linspace(some[after - 1], some[after], 33))
         values = excess(some)
         values[-1] = max(values[-1], 0)
     return found

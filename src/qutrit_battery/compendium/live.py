@@ -30,7 +30,7 @@ class Origin(NamedTuple):
 
     value: Any
     cell: str
-    count: int
+    turn: int
 
 
 class Guard:
@@ -57,7 +57,7 @@ class Guard:
                 raise OutOfDate(str(error)) from None
             return cell
         stale = [
-            (origin.count, name, origin)
+            (origin.turn, name, origin)
             for variable in reads
             for name, origin in self.origins.get(variable, {}).items()
             if origin.value != self._values[name]

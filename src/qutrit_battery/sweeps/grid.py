@@ -60,7 +60,7 @@ class Grid:
 
 
 def _is_axis(name: str, value: Any) -> bool:
-    if not (isinstance(value, list | tuple | range) or getattr(value, "ndim", 0)):
+    if not (isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0):
         return False
     if name == "ladder":
         return len(value) > 0 and np.ndim(value[0]) > 0
