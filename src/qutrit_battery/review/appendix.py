@@ -1,22 +1,29 @@
 """Claims of the appendix."""
 
+from dataclasses import replace
+
 import numpy as np
 import qutip
+from scipy.linalg import block_diag, solve_continuous_lyapunov
 
 import qutrit_battery as qb
 
 from . import by_inversion
 from .claim import (
+    AS_STATED,
     DIFFERS,
     EXACT,
     PARTLY,
+    REPRODUCED,
     SMALL,
+    SOLVER,
     TWOFOLD,
     Finding,
     claim,
     every,
     graded,
     identity,
+    listed,
 )
 from .setups import N, Setups
 
@@ -37,17 +44,35 @@ def misprint_reversed_jump(s: Setups) -> Finding:
     return text, identity("", printed, correct)[1]
 
 
-@claim("Above Eq. (A16)", "derivation", SMALL, PARTLY)
+@claim("Above Eq. (A16), Sec. III", "derivation", AS_STATED)
 def fast_excited_states(s: Setups) -> Finding:
-    """The excited states evolve much faster than the drive, because Delta + delta >> Omega."""
-    c = s.spin_middle.charger
+    """The excited states evolve faster than the drive if Delta + delta >> Omega and, as the main
+    text requires, Omega < gamma_eg."""
+    c = s.fig4.charger
     H_tilde = by_inversion.pieces(c, qb.Battery([1]), s.fig4.g)[0][1:3, 1:3]
-    slow, fast = np.sort(np.abs(np.linalg.eigvals(H_tilde))) / c.Omega
+    slow, fast = np.sort(np.abs(np.linalg.eigvals(H_tilde)))
     text = (
-        f"At the optimum and Omega = 0.01, the two dressed states have complex energies of modulus "
-        f"{fast:.1f} and {slow:.2f} Omega. The sum of the detunings speaks for the first alone."
+        f"In Fig. 4 the two dressed states have complex energies of modulus {fast / c.Omega:.1f} "
+        f"and {slow / c.Omega:.2f} Omega. The second is {slow / c.gamma_eg:.2f} gamma_eg, so it is "
+        "the condition on gamma_eg that matters."
     )
-    return text, graded(fast > 1 / SMALL.size, slow > 1 / SMALL.size)
+    return text, every(slow > c.Omega)
+
+
+@claim("Eqs. (A16)-(A20)", "derivation", SOLVER, PARTLY)
+def dyson_series(s: Setups) -> Finding:
+    """The nested integrals of the Dyson series settle to constant superoperators."""
+    c, battery, g = s.fig4.charger, qb.Battery([1]), s.fig4.g
+    series, t = qb.dyson_series(*qb.to_qutip(c, battery, g), [0, 1], 4), 60 / c.gamma_eg
+    printed = {m: by_inversion.printed_term(c, battery, g, m, t) for m in series}
+    settled = [identity("", printed[m], series[m].full(), SOLVER)[1] != DIFFERS for m in series]
+    growth = (by_inversion.printed_term(c, battery, g, 4, 2 * t) - printed[4]) / t
+    text = (
+        f"Of orders 2, 3 and 4, {sum(settled)} settle. Order 4 as printed grows with t, at "
+        f"{np.linalg.norm(growth) / np.linalg.norm((series[2] @ series[2]).full()):.4f} times the "
+        "square of order 2. That part is of order Omega to the fourth, and no result uses it."
+    )
+    return text, graded(*settled)
 
 
 @claim("Eq. (A26)", "derivation", EXACT)
@@ -74,30 +99,43 @@ def fourth_order_helps(s: Setups) -> Finding:
     return text, every(before > TWOFOLD.size * after, same[1] != DIFFERS)
 
 
-@claim("Eqs. (A32), (A35)", "derivation", SMALL)
+@claim("Eqs. (A32), (A35)", "derivation", SMALL, PARTLY)
 def fourth_order_is_small(s: Setups) -> Finding:
     """Both are negligible beside the second-order dephasing and charging rates."""
-    system = s.fig4.charger, s.fig4.battery, s.fig4.g
-    dephasing, decay = (rates[25] for rates in qb.fourth_order_rates(*system))
-    dephasing /= abs(qb.effective_operators(*system).L_hg[25, 25]) ** 2
-    decay /= qb.effective_rates(*system)[25]
-    text = f"For Fig. 4 the ratios are {dephasing:.3f} and {decay:.3f}, at any drive strength."
-    return text, graded(dephasing < SMALL.size, decay < SMALL.size)
+    dephasing, decay = [], []
+    for case in (s.fig4, s.spin_middle, s.quenched):
+        charger, battery, schedule = case.system()
+        system = charger, battery, schedule.couplings[-1]
+        rates = qb.fourth_order_rates(*system)
+        scattering = abs(qb.effective_operators(*system).L_hg.diag()) ** 2
+        dephasing.append((rates.dephasing / scattering).max())
+        decay.append((rates.decay[:-1] / qb.effective_rates(*system)).max())
+    text = (
+        "On the worst level of the uniform ladder, the spin and the quenched oscillator, the "
+        f"ratios are {listed(dephasing, '.3f')} for dephasing and {listed(decay, '.3f')} for "
+        "discharge, at any drive. The paper asks for a nearly optimal rung, as on the first."
+    )
+    return text, graded(*(ratio < SMALL.size for ratio in dephasing + decay))
 
 
 @claim("Above Eq. (A36)", "review", EXACT, DIFFERS)
 def misprint_subscript(s: Setups) -> Finding:
     """The discharge rate uses the element with subscript g(n-1), as printed there."""
-    H, c_ops = qb.to_qutip(s.small[0], qb.Battery([1]), s.small[2])
-    g0, e1, h0 = 0, 3, 4
-    undriven = (H - 0.5j * sum(L.dag() * L for L in c_ops)).full()
-    undriven[:2, 2:] = undriven[2:, :2] = 0
-    times = np.linspace(0, 3000, 601)
-    values, vectors = np.linalg.eig(undriven)
-    amplitudes = (vectors * np.linalg.inv(vectors)[:, e1]) @ np.exp(-1j * np.outer(values, times))
-    dwell = np.trapezoid(abs(amplitudes) ** 2, times)
-    text = (
-        f"The element is the time spent in a state after starting in |e,n>: {dwell[g0]:.1f} for "
-        f"g(n-1), {dwell[h0]:.1f} for h(n-1). Eqs. (A35) and (A36) rightly have h."
+    c, battery, g = s.fig4.charger, qb.Battery([1]), s.fig4.g
+    one, two = (
+        qb.dyson_series(*qb.to_qutip(replace(c, Omega=x * c.Omega), battery, g), [0, 1], 4)[4][0, 3]
+        for x in (1, 2)
     )
-    return text, identity("", dwell[g0], dwell[h0])[1]
+    rate = (16 * one - two).real / 12  # the part of order Omega^2
+    H_tilde, V, _ = by_inversion.pieces(c, battery, g)
+    leak = c.gamma_he * abs(np.linalg.solve(H_tilde, V)[-1, -1]) ** 2
+    K = block_diag(-0.5j * c.gamma_hg, H_tilde[1:3, 1:3])  # g0 (any width will do), e1, h0
+    printed, _, mended = (
+        c.gamma_hg * leak * solve_continuous_lyapunov(1j * K, np.diag([0j, 1, 0])).diagonal().real
+    )
+    text = (
+        f"The Dyson series gives the rate {rate:.3e}. With the subscript g the formula gives "
+        f"{abs(printed):.3e}, and with the h of Eqs. (A35) and (A36) it gives {mended:.3e}."
+    )
+    fits = [abs(x - rate) <= EXACT.size * c.Omega**2 for x in (printed, mended)]
+    return text, REPRODUCED if fits[0] else DIFFERS if fits[1] else PARTLY

@@ -1,7 +1,8 @@
 """The appendix's matrix expressions, evaluated by brute force to check the closed forms."""
 
 import numpy as np
-from scipy.linalg import solve_continuous_lyapunov
+import qutip
+from scipy.linalg import expm, solve_continuous_lyapunov
 
 from ..reference import to_qutip
 from ..system import Battery, Charger
@@ -34,3 +35,18 @@ def fourth_order(charger: Charger, battery: Battery, g: float) -> tuple[Array, A
     source = np.diag(np.append(leak, np.zeros(size - 1))).astype(complex)
     dwell = solve_continuous_lyapunov(1j * H_tilde[:-1, :-1], source).diagonal().real
     return charger.gamma_eg * dwell[:size], charger.gamma_hg * np.append(0.0, dwell[size:])
+
+
+def printed_term(charger: Charger, battery: Battery, g: float, order: int, t: float) -> Array:
+    """The ground part of one order of Eq. (A16) as printed: nested integrals up to time t."""
+    H, c_ops = to_qutip(charger, battery, g)
+    size = battery.N + 1
+    undriven = (H - 0.5j * sum(L.dag() * L for L in c_ops)).full()
+    undriven[:size] = undriven[:, :size] = 0
+    one = np.eye(3 * size)
+    L0 = -1j * (np.kron(one, undriven) - np.kron(undriven.conj(), one))
+    W = qutip.liouvillian(H, c_ops).full() - L0
+    # The corner of this exponential is the time-ordered integral with order - 1 factors W.
+    chain = expm(t * (np.kron(np.eye(order), L0) + np.kron(np.eye(order, k=1), W)))
+    ground = (3 * size * np.arange(size)[:, None] + np.arange(size)).ravel()
+    return np.asarray((W @ chain[: len(W), -len(W) :])[np.ix_(ground, ground)])

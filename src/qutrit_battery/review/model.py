@@ -14,20 +14,28 @@ from .claim import (
     UNTESTABLE,
     Finding,
     claim,
-    every,
     graded,
     identity,
+    listed,
 )
 from .setups import N, Setups
 
 
-@claim("Abstract, Sec. I", "introduction", SOLVER)
+@claim("Abstract, Sec. I", "introduction", SOLVER, PARTLY)
 def no_backflow(s: Setups) -> Finding:
     """Energy flows one way, and stays in the battery with the charger still coupled."""
-    fall = (np.maximum.accumulate(s.fig3.full.energy) - s.fig3.full.energy).max()
-    late = qb.charge(*s.fig3.system(), [1e9]).energy[0]
-    text = f"Fig. 3: the energy falls by {fall:.6f} at most, and is {late:.6f} at time 1e7."
-    return text, every(fall < SOLVER.size, abs(late - N) < SOLVER.size)
+    falls = []
+    for case in (s.fig3, s.fig4):
+        for level in (0, N):
+            times = np.append(case.times, 1e9)
+            energy = qb.charge(*case.system(), times, initial=np.eye(N + 1)[level]).energy
+            falls.append((np.maximum.accumulate(energy) - energy).max())
+    text = (
+        f"Up to time 1e7, the energy of an empty and of a full battery falls by at most "
+        f"{listed(falls[:2], '.6f')} for gamma_he = 0, and by {listed(falls[2:], '.6f')} for "
+        "gamma_he = gamma_eg, where a full battery sinks to the steady state."
+    )
+    return text, graded(*(fall < SOLVER.size for fall in falls))
 
 
 @claim("Abstract, Sec. VI", "effective", SOLVER)
@@ -44,7 +52,9 @@ def maximal_ergotropy(s: Setups) -> Finding:
     """That final state is the top level, which has the maximal ergotropy."""
     text = (
         f"The held share is {s.fig3.held:.6f} for gamma_he = 0, but {s.fig4.held:.4f} for "
-        "gamma_he = gamma_eg: the decay from h to e keeps knocking the battery down."
+        "gamma_he = gamma_eg: the decay from h to e keeps knocking the battery down. "
+        f"The unquenched oscillator ends with {s.unquenched.steady.populations[-1]:.3f} on the "
+        f"top level, and {s.unquenched.steady.populations[-2]:.3f} on the one below."
     )
     return text, graded(*(abs(case.held - 1) < SOLVER.size for case in (s.fig3, s.fig4)))
 

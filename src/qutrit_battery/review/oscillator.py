@@ -40,15 +40,16 @@ def quench_accelerates(s: Setups) -> Finding:
     return text, every(after > TWOFOLD.size * before, times[0] > TWOFOLD.size * times[1])
 
 
-@claim("Fig. 9a", "oscillator", SMALL, PARTLY)
+@claim("Fig. 9a", "oscillator", SMALL)
 def quench_plateau(s: Setups) -> Finding:
     """The saturation time is low and steady for quench times from 500 to 1000."""
     cases = [s.quenched.but(taus=[tau]) for tau in (500, 700, 1000, 250, 2000)]
-    effective, full = (np.array([c.time(model=m) for c in cases]) for m in ("effective", "full"))
+    effective = np.array([case.time(model="effective") for case in cases])
+    full = np.array([case.time(0.99 * case.held) for case in cases])
     text = (
-        f"Times to 99% for quenches at 500, 700, 1000: {listed(effective[:3])} (effective) and "
-        f"{listed(full[:3])} (full). The threshold is our choice; at 98% the full model "
-        f"gives {listed([c.time(0.98) for c in cases[:3]])}."
+        f"Times to 99% of what each model holds, for quenches at 500, 700, 1000: "
+        f"{listed(effective[:3])} (effective) and {listed(full[:3])} (full). The threshold is our "
+        f"choice; to 99% of the maximum the full model takes {listed([c.time() for c in cases[:3]])}."
     )
     # The last two quenches lie outside the window: the plateau must be as low as they are.
     return text, graded(*(t[:3].max() < (1 + SMALL.size) * t.min() for t in (effective, full)))
@@ -63,12 +64,14 @@ def more_quenches(s: Setups) -> Finding:
     return text, every(np.diff(times) < 0, times[3] > (1 - SMALL.size) * times[2])
 
 
-@claim("Fig. 10", "oscillator", PERFECT, PARTLY)
+@claim("Fig. 10", "oscillator", PERFECT)
 def unquenched_matches(s: Setups) -> Finding:
     """Without a quench the effective and full dynamics match perfectly."""
-    text, verdict = agreement(s.unquenched, PERFECT.size)
-    early = s.unquenched.but(end=3000).gap("ergotropy")
-    return f"{text} That is over the whole charge; up to time 3000 it is {early:.1%}.", verdict
+    text, verdict = agreement(s.unquenched.but(end=s.quenched.end), PERFECT.size)
+    return (
+        f"{text} That is up to time {s.quenched.end:.0f}, by when the quenched curves of that "
+        f"figure are flat. Far beyond, the gap reaches {s.unquenched.gap('ergotropy'):.1%}."
+    ), verdict
 
 
 @claim("Fig. 10", "oscillator", SMALL)
@@ -101,9 +104,11 @@ def insensitive_to_beta(s: Setups) -> Finding:
 def oscillator_holds(s: Setups) -> Finding:
     """The quenched oscillator holds more than 0.994 of the maximal ergotropy."""
     held = [case.held for case in s.quenched.thermal]
+    betas = np.arange(1, 11) / 100
+    enough = [beta for beta in betas if s.quenched.but(beta=beta).held > 0.994]
     text = (
-        f"It holds {listed(held, '.4f')} for beta = {BETAS_TEXT}, and "
-        f"{s.unquenched.held:.4f} without a quench. From the ground state the steady energy is "
-        f"{s.quenched.steady.energy / N:.4f}; our guess is that the paper quotes that."
+        f"It holds {listed(held, '.4f')} for beta = {BETAS_TEXT}. The temperatures are our choice: "
+        f"the bound is met for beta up to about {max(enough, default=0):g}. Without a quench it "
+        f"holds {s.unquenched.held:.4f}."
     )
     return text, graded(*(share > 0.994 for share in held))
