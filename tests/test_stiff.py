@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import qutip
-from long_arithmetic import Exact, judge
+from long_arithmetic import Exact, judge, random_system
 from numpy.testing import assert_allclose
 from systems import STRONG, exact
 
@@ -89,3 +89,8 @@ def test_a_coherent_start_is_not_refused_for_times_of_our_own(monkeypatch):
     expected = qb.charging_time(*system, initial=ket)
     monkeypatch.setattr(validation, "MAX_OUTPUT", 100 * 28)  # as at N = 1000
     assert qb.charging_time(*system, initial=ket) == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize("seed", [648, 916])
+def test_never_is_found_even_where_rounding_spoils_the_timing(seed):
+    assert qb.charging_time(*random_system(seed), 0.5) == np.inf

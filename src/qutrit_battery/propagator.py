@@ -20,6 +20,7 @@ from .validation import Array, ToleranceError
 MAX_STEPS = 50_000  # for one value of the coupling
 PATIENCE = 150  # steps of about one length, before leaps are tried
 GROWTH = 1.8  # a smaller gain in step length would not pay for new factorisations
+MAX_LEAP_SIZE = 50_000  # elements of the vector
 HORIZON = 1e14  # the longest time, in units of the fastest, that inverse iteration resolves
 SETTLED = 1e-13
 NOISE = 1e-15
@@ -147,7 +148,7 @@ class Stretch:
         """A step's increments, and the factor by which the step could have been longer."""
         self.attempts += 1
         if self.attempts > MAX_STEPS:
-            raise self._failure(f"the state is still oscillating after {MAX_STEPS:,} steps")
+            raise self._failure(f"oscillation or rounding noise has used up {MAX_STEPS:,} steps")
         increments, jump = stepper.increments(self.y[window]), np.zeros_like(self.y)
         jump[window] = AT_START @ increments
         error = self.sector.norm(jump)
@@ -159,7 +160,7 @@ class Stretch:
         """Exact exponentials. Return 0 at the end, or a step length with which to go on."""
         window = _occupied(self.y, self.margin)
         L, size = self.L.restricted(window), window.stop - window.start
-        if 200 * size > check.MAX_OUTPUT / 10:
+        if size > MAX_LEAP_SIZE or h * L.norm * NOISE > self.tolerance:
             return h
         # A twin with other rounding errors shows how large they have grown.
         noise = np.random.default_rng(0).choice([-4e-16, 0, 4e-16], L.bands.shape)

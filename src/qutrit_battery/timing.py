@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,16 @@ from .dynamics import charge
 from .generator import Sector
 from .leaps import Leap
 from .propagator import Stats, Stretch
-from .states import extractable, read_initial, spectrum, to_matrix
+from .states import Diagonals, extractable, read_initial, spectrum, to_matrix
 from .steps import Step
 from .system import Battery, Charger, Schedule, as_schedule
 from .validation import Array, ToleranceError
 
 # Two for each degree of a step's polynomial, and uneven, so that no oscillation can hide.
 SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2
-MAX_SEARCHES = 400  # among the swings of one leap
+MAX_SEARCHES = 2000  # among the swings of one leap
 LONGEST = 1e60
+ROUGH = 1e-5  # a tolerance that rounding errors rarely reach
 
 
 def charging_time(
@@ -53,7 +55,21 @@ def charging_time(
     if fraction == 1:
         return math.inf
 
-    coherent = len(start) > 1
+    try:
+        return _search(sector, start, schedule, target, tolerance)
+    except ToleranceError:
+        # Seeing that the target is missed by far needs fewer digits than timing it does.
+        lowered = target - 10 * ROUGH * energies[-1]
+        with suppress(ToleranceError):
+            if tolerance < ROUGH and _search(sector, start, schedule, lowered, ROUGH) == math.inf:
+                return math.inf
+        raise
+
+
+def _search(
+    sector: Sector, start: Diagonals, schedule: Schedule, target: float, tolerance: float
+) -> float:
+    energies, coherent = sector.battery.energies, len(start) > 1
     crossing, visited, ringing = math.inf, [], 0.0
     for step in _hopeful_steps(sector, start[0], schedule, target, tolerance, coherent):
         crossing = _first_crossing(step, sector, target, tolerance)
@@ -68,8 +84,8 @@ def charging_time(
         return crossing
 
     def excess(times: Array) -> Array:
-        options: dict[str, Any] = {"model": model, "tolerance": tolerance}
-        run = charge(charger, battery, g, times, initial=rho, **options)
+        options: dict[str, Any] = {"model": sector.model, "tolerance": tolerance}
+        run = charge(sector.charger, sector.battery, schedule, times, initial=rho, **options)
         return np.asarray(run.ergotropy - target)
 
     rho = to_matrix(start)
@@ -116,7 +132,7 @@ def _first_crossing(step: Step, sector: Sector, target: float, tolerance: float)
         start, end = spans.pop()
         times = start + (end - start) * SAMPLES
         excess, energy = measures(times)
-        resolved = not isinstance(step, Leap) or end - start < 8 * step.powers.h
+        resolved = not isinstance(step, Leap) or end - start < 16 * step.powers.h
         swing = 0.0 if resolved else 2 * max(_swing(step, excess), _swing(step, energy))
         if swing > tolerance * energies[-1]:  # a peak may lie between the samples
             near = np.flatnonzero(np.maximum(excess[:-1], excess[1:]) + swing >= 0)

@@ -49,7 +49,8 @@ def quench_plateau(s: Setups) -> Finding:
     text = (
         f"Times to 99% of what each model holds, for quenches at 500, 700, 1000: "
         f"{listed(effective[:3])} (effective) and {listed(full[:3])} (full). The threshold is our "
-        f"choice; to 99% of the maximum the full model takes {listed([c.time() for c in cases[:3]])}."
+        "choice; to 99% of the maximum the full model takes "
+        f"{listed([case.time() for case in cases[:3]])}."
     )
     # The last two quenches lie outside the window: the plateau must be as low as they are.
     return text, graded(*(t[:3].max() < (1 + SMALL.size) * t.min() for t in (effective, full)))
