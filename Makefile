@@ -3,21 +3,34 @@ BIN := .venv/bin
 READY := .venv/.ready
 # The matrices are small: extra BLAS threads only get in each other's way.
 SERIAL := OPENBLAS_NUM_THREADS=1
+LOCK := uv pip compile -q pyproject.toml --universal --python-version 3.11 --no-annotate \
+	--custom-compile-command "make lock" --extra dask --extra test
 
-.PHONY: book test browser-test refresh bench clean
+.PHONY: book pdf lab lint check test browser-test refresh bench lock clean
 
 book: $(READY)
 	$(BIN)/qutrit-battery build --force
 
-test: $(READY)
+pdf: $(READY)
+	$(BIN)/qutrit-battery build --pdf --force
+
+lab: .venv/.lab
+	PATH="$(CURDIR)/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter-lab book $(OPTIONS)
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(SERIAL) $(BIN)/pytest -q -n auto
+
+check: lint
+	$(SERIAL) $(BIN)/pytest -q -n auto -m "not slow and not browser"
+
+test: lint
+	$(SERIAL) $(BIN)/pytest -q -n auto --dist worksteal
 	$(SERIAL) $(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env book
 
 browser-test: book
-	$(BIN)/pytest -q -m browser tests/test_browser.py
+	$(SERIAL) $(BIN)/pytest -q -n auto -m browser tests
 
 refresh: $(READY)
 	$(BIN)/python -m qutrit_battery.commands.refresh $(CHAPTERS)
@@ -26,6 +39,10 @@ bench: $(READY)
 	$(BIN)/python benchmarks/run.py
 	$(BIN)/python benchmarks/sweep.py
 
+lock:
+	$(LOCK) -o requirements.txt
+	$(LOCK) --extra lab -c requirements.txt -o requirements-lab.txt
+
 clean:
 	rm -rf _build
 
@@ -33,4 +50,8 @@ $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q -r requirements.txt
 	$(BIN)/python -m pip install -q --no-deps --no-build-isolation -e .
+	touch $@
+
+.venv/.lab: $(READY) requirements-lab.txt
+	$(BIN)/python -m pip install -q -r requirements-lab.txt
 	touch $@
