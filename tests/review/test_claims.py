@@ -2,16 +2,12 @@ import json
 
 import nbformat
 import numpy as np
-import pytest
 
-import qutrit_battery as qb
-from qutrit_battery import generator, system
 from qutrit_battery import review as claims
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
 from qutrit_battery.review import report
 from qutrit_battery.review.fluxonium import rate_ratios
-from qutrit_battery.review.setups import Case
 
 
 def verify(capsys):
@@ -32,49 +28,6 @@ def test_command_and_page_show_the_documented_verdicts(capsys):
         assert row.split("|")[1].strip(" *") == claim["verdict"]
         assert claim["verdict"] in claims.VERDICTS and claim["id"] in text
         assert (chapters.SOURCE / claim["link"]).exists()
-
-
-def wrong_sign(monkeypatch):
-    flipped = property(lambda c: complex(c.delta, c.gamma_eg / 2))
-    monkeypatch.setattr(qb.Charger, "delta_tilde", flipped)
-
-
-def reversed_jump(monkeypatch):
-    right, he = generator.charger_transitions, (generator.H, generator.E)
-
-    def wrong(charger):
-        return [(j, i, rate) if (i, j) == he else (i, j, rate) for i, j, rate in right(charger)]
-
-    monkeypatch.setattr(generator, "charger_transitions", wrong)
-
-
-def wrong_ladder(monkeypatch):
-    right = system._rungs
-    monkeypatch.setattr(
-        system, "_rungs", lambda kind, N, n: right(kind, N, n + (kind == "oscillator"))
-    )
-
-
-@pytest.mark.parametrize(
-    ("fault", "caught_by"),
-    [
-        (wrong_sign, "effective-rate"),
-        (reversed_jump, "full-equation"),
-        (wrong_ladder, "oscillator-rates"),
-    ],
-)
-def test_a_planted_fault_changes_verdicts(fault, caught_by, monkeypatch, capsys):
-    fault(monkeypatch)
-    status, result = verify(capsys)
-    changed = {c["id"]: c["verdict"] for c in result["claims"] if c["verdict"] != c["documented"]}
-    assert status == 1 and changed[caught_by] == "differs"
-
-
-def test_the_independent_comparison_sees_a_fault(monkeypatch):
-    case = Case(qb.Charger(gamma_he=0.01), qb.Battery.oscillator(2), taus=[20], end=50)
-    assert max(report.against_qutip(case).values()) < 1e-7
-    reversed_jump(monkeypatch)
-    assert report.against_qutip(case)["populations"] > 1e-3
 
 
 def test_numbers_of_fig_3():

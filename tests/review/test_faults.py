@@ -1,0 +1,138 @@
+"""Every claim can fail: some planted fault gives it another verdict, and not by breaking it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import qutrit_battery as qb
+from qutrit_battery import effective, generator, review, system
+from qutrit_battery.commands.cli import main
+from qutrit_battery.review import by_inversion, report, setups, theory
+
+
+def wrong_sign(patch):
+    patch.setattr(qb.Charger, "delta_tilde", property(lambda c: complex(c.delta, c.gamma_eg / 2)))
+
+
+def reversed_jump(patch):
+    right, he = generator.charger_transitions, (generator.H, generator.E)
+
+    def wrong(charger):
+        return [(j, i, rate) if (i, j) == he else (i, j, rate) for i, j, rate in right(charger)]
+
+    patch.setattr(generator, "charger_transitions", wrong)
+
+
+def wrong_ladder(patch):
+    right = system._rungs
+    patch.setattr(system, "_rungs", lambda kind, N, n: right(kind, N, n + 0.5))
+
+
+def wrong_operators(patch):
+    right, inverted, terms = qb.to_qutip, by_inversion.operators, effective.golden_rule_terms
+    patch.setattr(qb, "to_qutip", lambda c, b, g: right(c, b, 2 * g))
+    patch.setattr(by_inversion, "operators", lambda *x: [m + 1e-3 for m in inverted(*x)])
+    patch.setattr(qb, "golden_rule_terms", lambda *x: 2 * terms(*x))
+
+
+def other_circuit(patch):
+    patch.setattr(theory, "rate_ratios", lambda fluxes: np.ones((2, fluxes.size)))
+
+
+def cold_starts_last(patch):
+    patch.setattr(setups, "BETAS", setups.BETAS[::-1])
+
+
+def other_chargers(g=0.03, **changes):
+    def fault(patch):
+        build = setups.Setups.__init__
+
+        def changed(s):
+            build(s)
+            for name, case in vars(s).items():
+                if isinstance(case, setups.Case):
+                    setattr(s, name, case.but(**changes))
+            s.drives = [case.but(**changes) for case in s.drives]
+            s.small = (replace(s.small[0], **changes), s.small[1], g)
+
+        patch.setattr(setups.Setups, "__init__", changed)
+
+    return fault
+
+
+def wrong_rungs_favoured(patch):
+    patch.setattr(setups.Case, "g", property(lambda case: 0.003 + 0.003 * case.level))
+
+
+# Each fault, and the claims that must notice it.
+FAULTS = {
+    "wrong sign": (
+        wrong_sign,
+        "effective-operators series-sums effective-rate optimum error-grows-with-drive "
+        "top-level-takes-over top-level-populations middle-suits-many bottom-matches "
+        "middle-deviates quench-plateau more-quenches unquenched-matches slight-overestimate leak "
+        "fourth-order-helps",
+    ),
+    "reversed jump": (
+        reversed_jump,
+        "no-backflow any-initial-state full-equation cause-of-deviation",
+    ),
+    "wrong ladder": (wrong_ladder, "spin-rates spin-holds oscillator-rates"),
+    "wrong operators": (
+        wrong_operators,
+        "rotating-frame golden-rule-terms misprint-extra-index diagonal-terms dyson-series "
+        "misprint-subscript",
+    ),
+    "other circuit": (other_circuit, "fluxonium"),
+    "cold starts last": (
+        cold_starts_last,
+        "hot-start-stores-less uniform-hotter-is-faster kink-fades-when-hot "
+        "spin-hotter-is-faster oscillator-hotter-is-faster",
+    ),
+    "wrong rungs favoured": (
+        wrong_rungs_favoured,
+        "marginal-gamma-he passive-at-first middle-overtakes quench-accelerates",
+    ),
+    "no leak": (
+        other_chargers(g=1, gamma_he=0),
+        "maximal-ergotropy misprint-missing-g oscillator-holds misprint-reversed-jump "
+        "fourth-order-is-small",
+    ),
+    "strong drive": (
+        other_chargers(Omega=0.1),
+        "weak-drive-condition charger-stays-low stronger-drive-is-faster ergotropy-kink "
+        "fast-excited-states",
+    ),
+    "strong leak": (
+        other_chargers(gamma_he=0.3),
+        "thermal-starts-rise charging-dominates insensitive-to-beta",
+    ),
+}
+
+
+def test_every_testable_claim_has_a_fault():
+    covered = {name for _, names in FAULTS.values() for name in names.split()}
+    assert covered == {c.id for c in review.CLAIMS if c.documented != "untestable"}
+
+
+@pytest.mark.parametrize(("fault", "names"), FAULTS.values(), ids=FAULTS)
+def test_a_planted_fault_changes_verdicts(fault, names, monkeypatch):
+    fault(monkeypatch)
+    s = review.Setups()
+    for claim in review.CLAIMS:
+        if claim.id in names.split():
+            assert claim.evaluate(s)["verdict"] not in (claim.documented, "error"), claim.id
+
+
+def test_a_changed_verdict_fails_the_command(monkeypatch, capsys):
+    other_circuit(monkeypatch)
+    monkeypatch.setattr(review, "CLAIMS", [theory.fluxonium])
+    assert main(["verify"]) == 1 and "CHANGED: fluxonium" in capsys.readouterr().out
+
+
+def test_the_independent_comparison_sees_a_fault(monkeypatch):
+    case = setups.Case(qb.Charger(gamma_he=0.01), qb.Battery.oscillator(2), taus=[20], end=50)
+    assert max(report.against_qutip(case).values()) < 1e-7
+    reversed_jump(monkeypatch)
+    assert report.against_qutip(case)["populations"] > 1e-3
