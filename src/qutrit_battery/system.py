@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -58,6 +58,10 @@ class Charger:
         for name in (each.name for each in fields(self)):
             low = -math.inf if name in ("Delta", "delta") else 0.0
             object.__setattr__(self, name, check.number(name, getattr(self, name), low))
+
+    def replace(self, **changes: float) -> Charger:
+        """A copy with other values, such as `charger.replace(gamma_he=0)`."""
+        return replace(self, **changes)
 
     @property
     def Delta_tilde(self) -> complex:
