@@ -3,8 +3,10 @@ BIN := .venv/bin
 READY := .venv/.ready
 # The matrices are small: extra BLAS threads only get in each other's way.
 SERIAL := OPENBLAS_NUM_THREADS=1
-LOCK := uv pip compile -q pyproject.toml --universal --python-version 3.11 --no-annotate \
-	--custom-compile-command "make lock" --extra dask --extra test
+# JupyterLab lives apart: one of its dependencies adds a second to every import of nbformat.
+LAB := .venv/lab
+LOCK := uv pip compile -q --universal --python-version 3.11 --no-annotate \
+	--custom-compile-command "make lock"
 
 .PHONY: book pdf lab lint check test browser-test refresh bench lock clean
 
@@ -14,8 +16,9 @@ book: $(READY)
 pdf: $(READY)
 	$(BIN)/qutrit-battery build --pdf --force
 
-lab: .venv/.lab
-	PATH="$(CURDIR)/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter-lab book $(OPTIONS)
+lab: $(READY) $(LAB)/.ready
+	$(BIN)/python -m ipykernel install --prefix $(LAB) --display-name qutrit-battery
+	JUPYTER_PREFER_ENV_PATH=1 $(LAB)/bin/jupyter-lab book $(OPTIONS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -30,6 +33,7 @@ test: lint
 	$(SERIAL) $(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env book
 
 browser-test: book
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 	$(SERIAL) $(BIN)/pytest -q -n auto -m browser tests
 
 refresh: $(READY)
@@ -40,8 +44,8 @@ bench: $(READY)
 	$(BIN)/python benchmarks/sweep.py
 
 lock:
-	$(LOCK) -o requirements.txt
-	$(LOCK) --extra lab -c requirements.txt -o requirements-lab.txt
+	$(LOCK) pyproject.toml --all-extras -o requirements.txt
+	$(LOCK) --group lab -o requirements-lab.txt
 
 clean:
 	rm -rf _build
@@ -52,6 +56,7 @@ $(READY): requirements.txt pyproject.toml
 	$(BIN)/python -m pip install -q --no-deps --no-build-isolation -e .
 	touch $@
 
-.venv/.lab: $(READY) requirements-lab.txt
-	$(BIN)/python -m pip install -q -r requirements-lab.txt
+$(LAB)/.ready: requirements-lab.txt
+	$(PYTHON) -m venv $(LAB)
+	$(LAB)/bin/python -m pip install -q -r requirements-lab.txt
 	touch $@
