@@ -2,12 +2,14 @@
 
 import base64
 import copy
-import io
 import json
 import os
 from collections.abc import Callable
+from dataclasses import replace
+from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -19,14 +21,15 @@ from ..parameters.defaults import defaults as default_values
 from ..parameters.provenance import versions
 from ..parameters.reading import Values, complete
 from ..parameters.spelling import shown
-from ..plotting import use_style
+from ..plotting import picture, use_style
 from ..reference import reference_states, to_qutip
 from ..system import Battery, Charger, Schedule, as_schedule
-from . import CHANGED, EXPORT_VARIABLE, figure_data, first_cell, live
-from .prose import num, rate, say, table
+from . import CHANGED, EXPORT_VARIABLE, FORMAT_VARIABLE, figure_data, first_cell, live
+from .prose import num, rate, say, share, table
 
-__all__ = ["Chapter", "num", "rate", "say", "table"]
+__all__ = ["Chapter", "num", "rate", "say", "share", "table"]
 
+MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 VIEW_ONLY = {"points", "N_check", "omega_L", "orders"}  # change nothing that the paper quotes
 
 
@@ -42,6 +45,7 @@ class Chapter:
         self.changed = {n: x for n, x in self.values.items() if x != self._defaults[n]}
         self._derived: Values = {}
         self._export = os.environ.get(EXPORT_VARIABLE)
+        self._format = os.environ.get(FORMAT_VARIABLE) or "png"
         live.watch(namespace, self._read)
         use_style()
         if self.changed:
@@ -68,33 +72,50 @@ class Chapter:
         """The parameter's value, or the result of `rule` where it was left open."""
         if self.values[name] not in ("auto", "optimal"):
             return self.values[name]
-        self._derived[name] = value = rule()
-        if self._export:
-            Path(self._export, "derived.json").write_text(json.dumps(self._derived))
+        self.record(**{name: (value := rule())})
         return value
+
+    def record(self, **chosen: Any) -> None:
+        """Keep, for a result's provenance, what was chosen for parameters that were left open."""
+        self._derived |= {n: x for n, x in chosen.items() if self.values[n] in ("auto", "optimal")}
+        if self._export and self._derived:
+            Path(self._export, "derived.json").write_text(json.dumps(self._derived))
+
+    @property
+    def charger(self) -> Charger:
+        """The charger that the parameters describe."""
+        return Charger(**{n: x for n, x in self.values.items() if n in vars(Charger())})
 
     def times(self, rule: Callable[[], float]) -> Any:
         """The output times in 1/E_B; `rule` gives gamma_eg_t_max where that is auto."""
         end = self.auto("gamma_eg_t_max", rule) / self.values["gamma_eg"]
         return np.linspace(0, end, self.values["points"])
 
-    def figure(self, figure: Figure, name: str, caption: str) -> None:
-        """Show a figure and its caption. A rerun also saves it, with its data."""
-        image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
-        bundle = {
-            "image/png": base64.b64encode(image.getvalue()).decode(),
-            "text/plain": figure_data.summary(figure),
-        }
-        display(bundle, raw=True)
+    def figure(self, figure: Figure, name: str, caption: str, html: str = "") -> None:
+        """Show a figure and its caption. A rerun also saves it, with its data.
+
+        With `html`, the figure is the still that stands in where scripts cannot run.
+        """
+        image = picture(figure, self._format)
+        text = image.decode() if self._format == "svg" else base64.b64encode(image).decode()
+        bundle = {MEDIA_TYPES[self._format]: text, "text/plain": figure_data.summary(figure)}
+        display(bundle | ({"text/html": html} if html else {}), raw=True)
         say(caption)
         if self._export:
             stem = Path(self._export, "figures", name)
             stem.parent.mkdir(exist_ok=True)
-            stem.with_suffix(".png").write_bytes(image.getvalue())
-            figure.savefig(stem.with_suffix(".pdf"), dpi=300)
+            for kind in ("png", "pdf"):
+                saved = image if kind == self._format else picture(figure, kind)
+                stem.with_suffix(f".{kind}").write_bytes(saved)
             figure_data.write_csv(figure, stem.with_suffix(".csv"))
         plt.close(figure)
+
+    def explore(self, **changes: Any) -> None:
+        """In the book's web pages, link to the explorer with this run's values and `changes`."""
+        if self._format == "svg":
+            own = {n: x for n, x in self.values.items() if n in (*vars(Charger()), "N", "fraction")}
+            address = escape(f"explore.html#{urlencode(own | changes)}")
+            say(f'<p class="qb-try"><a href="{address}">Change these values with sliders</a></p>')
 
     def check(self, statement: str, actual: Any, expected: Any = True, within: float = 0) -> None:
         """Stop the run unless `actual` is everywhere `within` this distance of `expected`."""
@@ -108,7 +129,7 @@ class Chapter:
 
         The run is kept short, with the schedule's couplings squeezed into it.
         """
-        small = Battery(battery.ladder[: self.values["N_check"]], loss=battery.loss)
+        small = replace(battery, ladder=battery.ladder[: self.values["N_check"]])
         couplings = as_schedule(g).couplings
         H, c_ops = to_qutip(charger, small, max(couplings))
         end = 300 / (H.norm("max") + sum(L.norm("max") ** 2 for L in c_ops))
@@ -120,5 +141,7 @@ class Chapter:
         self.check(statement, [a.full() for a in ours], [b.full() for b in theirs], 1e-7)
 
     def versions(self) -> None:
-        """Name the software behind this run."""
-        say("Computed with " + ", ".join(f"{n} {v}" for n, v in versions().items()) + ".")
+        """Name the values and the software behind this run."""
+        values = ", ".join(f"`{n} = {shown(x)}`" for n, x in self.values.items())
+        software = ", ".join(f"{n} {v}" for n, v in versions().items())
+        say(f"Computed for {values}, with {software}.")

@@ -31,6 +31,11 @@ def rate(value: float, spec: str = ".4g") -> str:
     return num(value, spec, noise=0)
 
 
+def share(value: float, spec: str = ".4f") -> str:
+    """A held share for a table, where nan means that the steady state could not be given."""
+    return "unknown" if math.isnan(value) else num(value, spec)
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Show a table; floats get four digits."""
     lines = [header, ["---"] * len(header), *rows]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
@@ -23,9 +23,14 @@ def model_pair(
         ax.plot(x, y, LINES[model], color=colour, label=case, gid=model, **style)
 
 
-def mark_models(figure: Figure, columns: int = 4) -> None:
-    """One legend under the figure: a colour for each case, a line style for each model."""
-    lines = [line for ax in figure.axes for line in ax.lines if line.get_gid() in LINES]
+def mark_models(figure: Figure | SubFigure | Axes, columns: int = 4, **place: Any) -> None:
+    """A legend with a colour for each case and a line style for each model.
+
+    It goes under a figure or subfigure whose panels share it, or inside a single panel.
+    """
+    axes = [figure] if isinstance(figure, Axes) else figure.axes
+    place = place if isinstance(figure, Axes) else {"loc": "outside lower center"} | place
+    lines = [line for ax in axes for line in ax.lines if line.get_gid() in LINES]
     cases = {str(line.get_label()): line.get_color() for line in lines if line.get_label()}
     handles = [
         Line2D([], [], color=colour, label=case)
@@ -35,7 +40,7 @@ def mark_models(figure: Figure, columns: int = 4) -> None:
     models = [model for model in LINES if any(line.get_gid() == model for line in lines)]
     handles += [Line2D([], [], color="0.3", linestyle=LINES[m], label=m) for m in models]
     rows = -(-len(handles) // columns)
-    figure.legend(handles=handles, loc="outside lower center", ncols=-(-len(handles) // rows))
+    figure.legend(handles=handles, ncols=-(-len(handles) // rows), **place)
 
 
 def dynamics(axes: Sequence[Axes], cases: Mapping[str, Mapping[str, Run]], gamma_eg: float) -> None:

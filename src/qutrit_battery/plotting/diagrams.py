@@ -84,3 +84,29 @@ def level_diagram(charging: Axes, discharging: Axes) -> None:
     _arrow(ax, (2.6, 0), (0.5, 0), "discharge", (1.55, 0.3), "black")
     for ax in (charging, discharging):
         _frame(ax, (-0.9, 4.0), (-0.6, 3.6))
+
+
+def paths(ax: Axes) -> None:
+    """The lowest terms of the Dyson series, as walks through the elements of rho."""
+    names = {"V": ("drive", DRIVE), "hg": (r"$L_{hg}$", WASTE), "eg": (r"$L_{eg}$", USEFUL)}
+    names["he"] = r"$L_{he}$", WASTE
+    walks = [
+        (2, "gg V hg V gg", "shift and loss"),
+        (3, "gg V hg V hh hg gg", "scattering"),
+        (3, "gg V hg V ee eg gg", "one level up"),
+        (4, "gg V hg V hh he ee eg gg", "dephasing"),
+        (4, "gg V hg V hh he hh hg gg", "one level down"),
+    ]
+    for row, (order, walk, effect) in enumerate(walks):
+        elements, steps = walk.split()[::2], walk.split()[1::2]
+        ax.text(-0.35, -row, f"order {order}", ha="right", va="center")
+        ax.text(4.35, -row, effect, va="center")
+        for x, element in enumerate(elements):
+            shade = "white" if element == "gg" else "0.9"
+            box = {"boxstyle": "round,pad=0.3", "facecolor": shade, "edgecolor": "0.4"}
+            ax.text(x, -row, rf"$\rho_{{{element}}}$", ha="center", va="center", bbox=box)
+        for x, (label, colour) in enumerate(names[step] for step in steps):
+            style = {"arrowstyle": "-|>", "color": colour, "ls": "-" if colour == DRIVE else "--"}
+            ax.annotate("", (x + 0.8, -row), (x + 0.2, -row), arrowprops=style)
+            ax.text(x + 0.5, 0.14 - row, label, color=colour, ha="center")
+    _frame(ax, (-1.0, 5.5), (-4.4, 0.55))

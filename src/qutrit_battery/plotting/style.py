@@ -1,5 +1,6 @@
 """Colour tells cases apart; line style tells models apart."""
 
+import io
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -36,8 +37,18 @@ def use_style() -> None:
             "lines.linewidth": 1.6,
             "lines.markersize": 4,
             "pdf.fonttype": 42,
+            "svg.hashsalt": "qutrit-battery",  # the same file in every build
         }
     )
+
+
+def picture(figure: Figure, kind: str) -> bytes:
+    """The figure as a png, svg or pdf file, with no date in it."""
+    file = io.BytesIO()
+    blank = {"png": "Software", "svg": "Date", "pdf": "CreationDate"}[kind]
+    figure.savefig(file, format=kind, dpi=130 if kind == "png" else 200, metadata={blank: None})
+    figure.set_layout_engine("none")  # the layout is half the work, and needs doing only once
+    return file.getvalue()
 
 
 def beta_label(beta: float) -> str:
