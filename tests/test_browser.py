@@ -1,14 +1,11 @@
 """The built book in Chromium, with the network off."""
 
-import os
 import re
-import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import pytest
 import yaml
-from playwright.sync_api import sync_playwright
 
 from qutrit_battery.commands.chapters import SOURCE
 from qutrit_battery.commands.cli import main
@@ -22,14 +19,6 @@ PROSE = """() => {
     copy.querySelectorAll("pre, code, script, style, mjx-container").forEach(x => x.remove());
     return copy.textContent;
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which(os.environ.get("CHROMIUM", "chromium"))
-    assert path, "install Chromium, or set CHROMIUM to its location"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
@@ -57,9 +46,8 @@ def assert_whole(page):
         if link.scheme == "file":
             target = Path(unquote(link.path))
             assert target.is_file()
-            assert not link.fragment or f'id="{unquote(link.fragment)}"' in target.read_text(
-                "utf-8"
-            )
+            if link.fragment and "=" not in link.fragment:
+                assert f'id="{unquote(link.fragment)}"' in target.read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", PAGES)

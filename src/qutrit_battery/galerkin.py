@@ -5,6 +5,8 @@ With y = y0 + sum_j a_j phi_j(t / h) in orthonormal Legendre polynomials, the st
 The book's page on the solver derives the error bound.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.linalg import schur
@@ -45,6 +47,13 @@ _T, _Z, _SOURCE = _schur_form()
 _POLES = np.diag(_T)[::2] - 1j * np.diag(_T, 1)[::2]
 _SPLIT = np.array([[1, 1j], [1, -1j]])
 _JOIN = np.linalg.inv(_SPLIT)
+
+
+def constants() -> dict[str, Any]:
+    """All that another implementation needs to take the same steps, as plain lists."""
+    jump_removed = continuous_series(np.eye(STAGES), AT_START)
+    arrays = {"T": _T, "Z": _Z, "source": _SOURCE, "atStart": AT_START, "series": jump_removed}
+    return {name: x.tolist() for name, x in arrays.items()} | {"errorFactor": ERROR_FACTOR}
 
 
 class Stepper:

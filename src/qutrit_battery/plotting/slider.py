@@ -1,8 +1,10 @@
-"""A figure with a time slider that needs no server and no network."""
+"""Interactive figures that need no server and no network."""
 
 import json
+import re
 from collections.abc import Mapping
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +27,19 @@ def slider(runs: Mapping[str, Run], gamma_eg: float) -> str:
         rounded = {key: (np.round(array, 3) + 0.0).tolist() for key, array in values.items()}
         batteries.append({"name": name, "colour": colour, "N": size - 1, **rounded})
     data = {"times": [float(f"{t:.4g}") for t in gamma_eg * run.times], "batteries": batteries}
-    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
-    template = files(__package__).joinpath("slider.html").read_text(encoding="utf-8")
-    return template.replace("__DATA__", text)
+    return widget("slider", data, "draw", "slider")
+
+
+def widget(name: str, data: Any, *scripts: str) -> str:
+    """The markup `name` from the folder web, with its style, `data` and `scripts` inside."""
+
+    def read(file: str) -> str:
+        return files(__package__).joinpath("web", file).read_text(encoding="utf-8")
+
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    # Modules cannot be imported from a file:// address, so they are joined into one scope.
+    code = "".join(read(f"{script}.js") for script in scripts)
+    code = re.sub(r"(?m)^import [^;]*;\n|^export ", "", code)
+    start = f'start(document.querySelector(".qb-{name}:not([data-ready])"), {text});'
+    style = f"<style>{read('widgets.css')}</style>"
+    return f"{style}\n{read(f'{name}.html')}<script>(() => {{\n{code}{start}\n}})();</script>"

@@ -1,0 +1,117 @@
+"""The page that solves the full equation in a browser, and what its script needs from here."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .. import galerkin, plotting
+from ..dynamics import charge
+from ..effective import optimal_coupling
+from ..generator import Sector
+from ..parameters.defaults import COMMON, FIG_3, FIG_4, FIG_6, GAMMA_EG_TAU, defaults
+from ..parameters.meanings import PARAMETERS
+from ..system import NAMED, Battery, Charger
+from ..timescales import time_axis
+from ..validation import Array
+
+MAX_N = 300
+NAMES = ["battery", "N", *FIG_3, "g", "beta", "loss", "gamma_eg_tau", "fraction", "gamma_eg_t_max"]
+# The range of each slider, which is logarithmic where it starts above zero.
+SLIDERS = {
+    "N": (1, 200),
+    "Omega": (1e-3, 0.1),
+    "Delta": (-0.5, 0.5),
+    "delta": (-0.1, 0.1),
+    "gamma_hg": (0.01, 1),
+    "gamma_eg": (1e-3, 0.1),
+    "gamma_he": (1e-4, 0.1),
+    "g": (3e-4, 0.3),
+    "beta": (0.01, 10),
+    "loss": (1e-8, 1e-3),
+}
+
+
+def explorer() -> str:
+    """The HTML, with everything that it needs inside."""
+    parameters = {}
+    for name in NAMES:
+        each, default = PARAMETERS[name], defaults("custom")[name]
+        parameters[name] = {
+            "meaning": each.meaning,
+            "default": "" if default == [] else str(default),
+            "low": each.low,
+            "high": MAX_N if name == "N" else min(each.high, 1e300),
+            "words": {"battery": NAMED, "beta": ["inf"], "gamma_eg_tau": [""]}.get(
+                name, each.words
+            ),
+            "slider": SLIDERS.get(name),
+        }
+    data = {"parameters": parameters, "presets": presets(), "ladders": ladders()}
+    data |= {"stencils": stencils(), "stepper": galerkin.constants()}
+    return plotting.widget("explore", data, "draw", "banded", "solve", "controls", "explore")
+
+
+def presets() -> dict[str, dict[str, Any]]:
+    """The settings of the paper's figures."""
+    spin, warm = Battery.spin(COMMON["J"]), {"beta": COMMON["betas"][2]}
+    middle = {"battery": "spin", "g": optimal_coupling(Charger(**FIG_6), spin, COMMON["J"])}
+    quenched = {"battery": "oscillator", "gamma_eg_tau": GAMMA_EG_TAU}
+    return {
+        "Fig. 3": FIG_3,
+        "Fig. 4": FIG_4 | warm,
+        "Fig. 6": FIG_6 | middle,
+        "Fig. 7": FIG_6 | middle | warm,
+        "Fig. 10": FIG_6 | quenched,
+        "Fig. 11": FIG_6 | quenched | warm,
+    }
+
+
+def ladders() -> dict[str, list[float]]:
+    """A_n^2 of each battery, as coefficients of 1, n, N, n^2 and n N."""
+    n, N = np.array([(n, N) for N in (3, 4) for n in range(N)]).T
+    powers, found = np.column_stack([n**0, n, N, n * n, n * N]), {}
+    for kind in NAMED:
+        batteries = (getattr(Battery, kind)(x / 2 if kind == "spin" else x) for x in (3, 4))
+        squares = np.concatenate([battery.ladder**2 for battery in batteries])
+        found[kind] = np.linalg.lstsq(powers, squares)[0].round(9).tolist()
+    return found
+
+
+def stencils() -> dict[str, list[tuple[int, int, float]]]:
+    """The generator's parts as (row, column, value), counted from the block of a level n.
+
+    The generator is the sum over n of these, weighted by the charger's parameters, by g A_n
+    (`exchange`), by loss A_n^2 (`loss`) and by loss A_n A_{n+1} (`loss_pair`).
+    """
+    n, idle = 3, Charger(0, 0, 0, 0, 0, 0)
+    origin = 9 * (n + 1)
+
+    def matrix(charger: Charger, rungs: list[int], g: float = 0, loss: float = 0) -> Array:
+        battery = Battery(np.isin(np.arange(2 * n + 2), rungs) * 1.0, loss=loss)
+        return np.asarray(Sector(charger, battery).generator(g).sparse.toarray())
+
+    parts = {name: matrix(idle.replace(**{name: 1}), []) for name in FIG_3}
+    for part in parts.values():
+        part[:, :origin] = part[:, origin + 9 :] = 0
+    parts["exchange"], parts["loss"] = matrix(idle, [n], g=1), matrix(idle, [n], loss=1)
+    parts["loss_pair"] = matrix(idle, [n, n + 1], loss=1) - parts["loss"]
+    parts["loss_pair"] -= matrix(idle, [n + 1], loss=1)
+    return {
+        name: [(i - origin, j - origin, part[i, j]) for i, j in np.argwhere(part).tolist()]
+        for name, part in parts.items()
+    }
+
+
+def still() -> Figure:
+    """What the page shows when it opens."""
+    charger, battery = Charger(**FIG_3), Battery.uniform(COMMON["N"])
+    system = charger, battery, optimal_coupling(charger, battery)
+    times = time_axis(system)
+    runs = {model: charge(*system, times, model=model) for model in ("full", "effective")}
+    plotting.use_style()
+    figure, axes = plotting.panels(2, height=3.4)
+    plotting.dynamics(axes, {plotting.beta_label(math.inf): runs}, charger.gamma_eg)
+    plotting.mark_models(figure)
+    return figure
