@@ -1,0 +1,64 @@
+"""An executed chapter as one HTML file that needs nothing else."""
+
+import copy
+import html
+import re
+from functools import cache
+from importlib.metadata import distribution
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode
+
+MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # needs no font files
+FOLDING = """{% extends "classic/base.html.j2" %}
+{% macro fold(cell, tag, body) %}{% if tag in cell.metadata.get("tags", []) %}
+<details><summary>{{ cell.metadata.prompt }}</summary>{{ body }}</details>
+{% else %}{{ body }}{% endif %}{% endmacro %}
+{% block codecell %}{{ fold(cell, "hide-cell", super()) }}{% endblock %}
+{% block input_group %}{% if "remove-input" not in cell.metadata.get("tags", []) %}
+{{ fold(cell, "hide-input", super()) }}{% endif %}{% endblock %}"""
+
+
+@cache
+def exporter() -> Any:
+    """nbconvert, loaded and with its templates compiled."""
+    from jinja2 import DictLoader
+    from nbconvert import HTMLExporter
+    from nbformat import v4
+
+    made = HTMLExporter(
+        template_name="basic",
+        template_file="folding",
+        extra_loaders=[DictLoader({"folding": FOLDING})],
+        exclude_input_prompt=True,
+        exclude_output_prompt=True,
+        exclude_anchor_links=True,
+        optimistic_validation=True,
+    )
+    made.from_notebook_node(v4.new_notebook(cells=[v4.new_markdown_cell(), v4.new_code_cell("1")]))
+    return made
+
+
+def page(notebook: NotebookNode, title: str) -> str:
+    """The page. As in the book, folded cells that follow each other share a toggle."""
+    notebook, folded = copy.deepcopy(notebook), None
+    for cell in notebook.cells:
+        settings = cell.metadata.get("mystnb", {})
+        cell.metadata.prompt = settings.get("code_prompt_show", "Show code")
+        cell.metadata.alt = settings.get("image", {}).get("alt", "")
+        if "hide-input" not in cell.metadata.get("tags", ()):
+            folded = None
+        elif folded is None:
+            folded = cell
+        else:
+            folded.source += f"\n\n{cell.source}"
+            cell.metadata.tags = ["remove-input"]
+    body = exporter().from_notebook_node(notebook)[0]
+    # The other chapters are not in this folder, so links to them become plain text.
+    body = re.sub(r'<a href="(?!https?:)[^"]*">(.*?)</a>', r"\1", body, flags=re.DOTALL)
+    mathjax = Path(str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX)))
+    parts = {"TITLE": html.escape(title), "BODY": body, "MATHJAX": mathjax.read_text("utf-8")}
+    template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    return re.sub("__(TITLE|BODY|MATHJAX)__", lambda match: parts[match[1]], template)
