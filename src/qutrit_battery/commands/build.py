@@ -1,15 +1,23 @@
 """The whole book, with its own parameters or as an edition for others."""
 
 import html
+import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
+from threading import Event
 
 import nbformat
 import yaml
+from joblib import cpu_count
+from nbformat import NotebookNode
+from tqdm import tqdm
 
+from ..compendium import CHANGED
 from ..parameters.defaults import defaults
 from ..parameters.files import to_yaml
 from ..parameters.meanings import PARAMETERS
@@ -18,6 +26,8 @@ from ..parameters.spelling import InputError
 from . import chapters
 from .execute import RunError, execute
 from .results import result_folder
+
+PDF = "qutrit-battery.pdf"
 
 
 def edition(pairs: Pairs) -> tuple[Values, dict[str, Values]]:
@@ -39,42 +49,85 @@ def edition(pairs: Pairs) -> tuple[Values, dict[str, Values]]:
     return given, shares
 
 
-def build(pairs: Pairs, out: Path, force: bool) -> Path:
-    """Execute every chapter, render the book into `out`, and return the page to open."""
+def build(
+    pairs: Pairs, out: Path, force: bool, *, pdf: bool = False, workers: int | None = None
+) -> Path:
+    """Execute every chapter, render the book into `out`, and return the file to open."""
     given, shares = edition(pairs)
-    with (
-        result_folder(out, force, {"edition": bool(given)}) as folder,
-        tempfile.TemporaryDirectory() as scratch,
-    ):
+    if pdf and (missing := [tool for tool in ("latexmk", "xelatex") if not shutil.which(tool)]):
+        raise RunError(f"the PDF needs TeX, and {missing[0]} is not on the path; see the manual")
+    record: dict[str, object] = {}
+    with result_folder(out, force, record) as folder, tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch)
         shutil.copytree(chapters.SOURCE / "book", source / "book", copy_function=shutil.copyfile)
         shutil.copyfile(chapters.SOURCE / "_toc.yml", source / "_toc.yml")
-        (source / "_config.yml").write_text(_config(given), encoding="utf-8")
-        for name, path in chapters.notebooks().items():
-            values = complete(defaults(name), shares[name]) if shares[name] else {}
-            nbformat.write(execute(name, values), source / path.relative_to(chapters.SOURCE))
-        _render(source)
-        shutil.copytree(source / "_build" / "html", folder, dirs_exist_ok=True)
+        edited = []
+        for name, notebook in _executed(shares, "pdf" if pdf else "svg", workers).items():
+            path = chapters.notebooks()[name].relative_to(chapters.SOURCE)
+            nbformat.write(notebook, source / path)
+            edited += [name] * (not shares[name] and _changes_defaults(notebook))
+        record |= {"edition": bool(given or edited), "edited_chapters": edited}
+        if edited:
+            print(f"note: not the paper's values in {', '.join(edited)}", file=sys.stderr)
+        (source / "_config.yml").write_text(_config(given, edited), encoding="utf-8")
+        if pdf:
+            shutil.copyfile(_render(source, "pdflatex", f"latex/{PDF}"), folder / PDF)
+        else:
+            pages = _render(source, "html", "html/index.html").parent
+            shutil.copytree(pages, folder, dirs_exist_ok=True)
         if given:
             (folder / "parameters.yml").write_text(to_yaml(given), encoding="utf-8")
-    return out / "index.html"
+    return out / (PDF if pdf else "index.html")
 
 
-def _config(given: Values) -> str:
+def _executed(
+    shares: dict[str, Values], figures: str, workers: int | None
+) -> dict[str, NotebookNode]:
+    """Each chapter in a kernel of its own, several at a time."""
+    stop = Event()
+    with ThreadPoolExecutor(workers or cpu_count()) as pool:
+        jobs = {}
+        for name, share in shares.items():
+            values = complete(defaults(name), share) if share else None
+            job = pool.submit(execute, name, values, figures=figures, progress=False, stop=stop)
+            jobs[job] = name
+        try:
+            done = tqdm(as_completed(jobs), "running the chapters", len(jobs), unit="chapter")
+            return {jobs[job]: job.result() for job in done}
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def _changes_defaults(notebook: NotebookNode) -> bool:
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+    return any(x.get("data", {}).get("text/markdown", "").startswith(CHANGED) for x in outputs)
+
+
+def _config(given: Values, edited: list[str]) -> str:
     config = yaml.safe_load((chapters.SOURCE / "_config.yml").read_text(encoding="utf-8"))
     config["execute"]["execute_notebooks"] = "off"  # papermill has just run them
-    if given:
-        listed = html.escape(", ".join(f"{name} = {value}" for name, value in given.items()))
+    changes = [f"{name} = {value}" for name, value in given.items()]
+    if changes := changes + [f"the chapter {name} is edited" for name in sorted(edited)]:
+        notice = "An edition for other parameters than the paper's"
         config["sphinx"]["config"]["html_theme_options"]["announcement"] = (
-            f"An edition for other parameters than the paper's: {listed}"
+            f"{notice}: {html.escape(', '.join(changes))}"
         )
+        config["sphinx"]["config"]["today"] = notice  # on the PDF's title page
     return yaml.safe_dump(config)
 
 
-def _render(source: Path) -> None:
+def _render(source: Path, builder: str, product: str) -> Path:
     print("rendering the pages", file=sys.stderr)
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-    arguments = ["build", str(source), "--warningiserror", "--keep-going", "-q"]
-    done = subprocess.run(command + arguments, capture_output=True, text=True, errors="replace")
-    if done.returncode or not (source / "_build" / "html" / "index.html").exists():
-        raise RunError("Jupyter Book could not render the pages:\n" + done.stderr[:4000])
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    command += [str(source), "--builder", builder, "--warningiserror", "--keep-going", "-q"]
+    options = {"LATEXMKOPTS": "-halt-on-error -interaction=nonstopmode"}
+    done = subprocess.run(
+        command, capture_output=True, text=True, errors="replace", env=os.environ | options
+    )
+    # Jupyter Book does not pass on a failure of TeX.
+    faults = re.findall(r"(?m)^! .*\n.*", done.stdout)
+    if done.returncode or faults or not (source / "_build" / product).exists():
+        report = "\n".join([*faults, done.stderr])[:4000]
+        raise RunError(f"Jupyter Book could not render the pages:\n{report}")
+    return source / "_build" / product

@@ -90,13 +90,16 @@ def rerun(
 
 @cli.command()
 @file_option
-@click.option("--out", type=PATH, default="_build/html", show_default=True, help="The folder.")
+@click.option("--out", type=PATH, help="The folder.  [default: _build/html or _build/pdf]")
+@click.option("--pdf", is_flag=True, help="Write one PDF in place of web pages. It needs TeX.")
+@click.option("--workers", type=click.IntRange(1, 64), help="Kernels.  [default: all cores]")
 @force_option
-def build(from_file: Any, out: Path, force: bool) -> None:
+def build(from_file: Any, out: Path | None, force: bool, pdf: bool, workers: int | None) -> None:
     """Build the whole book; with a file, an edition for those parameters."""
     from .build import build as run
 
-    click.echo(f"Open {run(from_file, out, force).resolve()}")
+    out = out or Path("_build", "pdf" if pdf else "html")
+    click.echo(f"Open {run(from_file, out, force, pdf=pdf, workers=workers).resolve()}")
 
 
 @cli.command()

@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 import nbformat
@@ -39,10 +40,12 @@ def execute(
     export: Path | None = None,
     figures: str = "png",
     progress: bool = True,
+    stop: Event | None = None,
 ) -> NotebookNode:
     """The executed chapter, as it was saved or with `values` as its first cell.
 
     With `export`, its figures are saved there too. `figures` is their format in the notebook.
+    Another thread can end the run by setting `stop`.
     """
     notebook = nbformat.read(notebooks()[name], as_version=4)
     if values:
@@ -61,7 +64,9 @@ def execute(
 
         def announce(cell: NotebookNode, cell_index: int) -> None:
             nonlocal place
-            place = f"cell {cell_index + 1} ({cell.id}: {cell.source.splitlines()[0][:50]})"
+            place = f"cell {cell_index + 1} ({cell.id}: {cell.source.partition(chr(10))[0][:50]})"
+            if stop and stop.is_set():
+                raise RunError(f"{name} was stopped in {place}")
 
         environment = {
             EXPORT_VARIABLE: str(export or ""),
