@@ -8,6 +8,12 @@ execute:
   execute_notebooks: force  # a cache would not see changes in src/
   timeout: 900
 
+bibtex_bibfiles: [book/reference/bibliography.bib]
+
+latex:
+  latex_documents:
+    targetname: qutrit-battery.tex
+
 parse:
   myst_enable_extensions: [dollarmath]
 
@@ -17,6 +23,7 @@ sphinx:
     extensions:
       - jupyter_book
       - myst_nb
+      - qutrit_battery.commands.typesetting
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
@@ -24,6 +31,7 @@ sphinx:
       - sphinx_comments
       - sphinx_copybutton
       - sphinx_external_toc
+      - sphinxcontrib.bibtex
     html_theme_options:
       home_page_in_toc: true
       navbar_persistent: []  # the sidebar has the search box already
@@ -32,6 +40,8 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
+    bibtex_default_style: unsrt
+    latex_use_xindy: false
     numfig: false  # figure numbers are the paper's
     autodoc_member_order: bysource
     autodoc_typehints: none
