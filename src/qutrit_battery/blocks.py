@@ -5,6 +5,7 @@ again in any precision.
 """
 
 import decimal
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,14 +25,17 @@ def _sandwich(a: Array, b: Array) -> Array:
     return np.asarray((TO_REAL @ (np.kron(a, b.conj()) + np.kron(b, a.conj())) @ FROM_REAL).real)
 
 
+@cache
 def _turning(i: int, j: int) -> Array:
     return _sandwich(-1j * np.maximum(ket_bra(i, j), ket_bra(j, i)), np.eye(3))
 
 
+@cache
 def _landing(source: int, target: int) -> Array:
     return _sandwich(ket_bra(target, source), ket_bra(target, source)) / 2
 
 
+@cache
 def _draining(state: int) -> Array:
     return -_sandwich(ket_bra(state, state), np.eye(3)) / 2
 
