@@ -21,6 +21,7 @@ def quench_schedule(
     g: float | None = None,
     initial: Any = None,
     model: str = "full",
+    factor: float = 1.0,
 ) -> Schedule:
     """At each of `times`, switch to the optimal coupling for the mean level, Eq. (26).
 
@@ -31,6 +32,7 @@ def quench_schedule(
         g: The coupling before the first quench. The default is optimal for level 0.
         initial: The battery's state at t = 0, as in `charge`.
         model: The equation that supplies the mean level.
+        factor: Multiplies each optimal coupling, and so also changes the later mean levels.
 
     Example:
         >>> charger = qb.Charger(Omega=0.01, gamma_he=0.01)
@@ -41,12 +43,14 @@ def quench_schedule(
     quenches = check.increasing("quench times", times).tolist() if np.size(times) else []
     sector = Sector(charger, battery, model)
     y = sector.embed(read_initial(initial, battery)[0])
-    pieces = {0.0: optimal_coupling(charger, battery) if g is None else check.number("g", g, 0)}
+    factor = check.number("factor", factor, 0)
+    first = factor * optimal_coupling(charger, battery) if g is None else check.number("g", g, 0)
+    pieces = {0.0: first}
     now = 0.0
     for tau in quenches:
         if tau > now:
             for step in Stretch(sector, y, pieces[now], now, tau, check.TOLERANCE, Stats()):
                 y = step.final
         level = float(np.clip(mean_level(sector.diagonal(y)), 0, battery.N))
-        now, pieces[tau] = tau, optimal_coupling(charger, battery, level)
+        now, pieces[tau] = tau, factor * optimal_coupling(charger, battery, level)
     return Schedule(list(pieces), list(pieces.values()))
