@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import qutip
 from numpy.testing import assert_allclose
 from systems import STRONG
 
 import qutrit_battery as qb
+from qutrit_battery.parameters.defaults import defaults
+from qutrit_battery.parameters.systems import make_device
 
 G = qb.optimal_coupling(STRONG, qb.Battery.uniform(1))
 
@@ -78,3 +81,16 @@ def test_the_effective_models_honour_anharmonicity():
         for model in ("full", "effective", "fourth-order")
     )
     assert abs(fourth - full) < abs(second - full) / 20 and second == pytest.approx(full, rel=0.03)
+
+
+def test_the_device_chapters_conventions():
+    values = defaults("device") | {"Omega_MHz": 0, "dephasing_time_us": 3, "temperature_mK": 100}
+    charger, battery, g = make_device(values)
+    units, boltzmann = qb.Units(3.1), np.exp(-47.99243 * np.array([7.15, 3.1, 10.25]) / 100)
+    occupations = np.array([charger.n_eg, charger.n_he, charger.n_hg])
+    assert_allclose(occupations / (occupations + 1), boltzmann, rtol=1e-6)
+    only_dephasing = qb.Charger(0, 0, 0, 0, 0, 0, dephasing=charger.dephasing)
+    L = qutip.liouvillian(*qb.to_qutip(only_dephasing, qb.Battery.uniform(1), 0))
+    coherence = qutip.projection(3, 0, 2) & qutip.fock_dm(2, 0)
+    assert (units.time(3) * L).expm()(coherence)[0, 4] == pytest.approx(1 / np.e)
+    assert (g, battery.loss) == (units.frequency(1), units.rate(1000))

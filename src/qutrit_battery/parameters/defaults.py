@@ -55,6 +55,25 @@ COMMON: Values = {
     "E_J": 8.9,
     "E_C": 2.5,
     "E_L": 0.5,
+    "flux": 0.1,
+    "seed": 1,
+}
+# A charger with about the proportions of Fig. 6, on the fluxonium's transitions.
+DEVICE: Values = {
+    "f_B_GHz": 3.1,
+    "f_eg_GHz": 7.15,
+    "Omega_MHz": 1.0,
+    "Delta_MHz": 10.0,
+    "delta_MHz": 1.0,
+    "g_MHz": 1.0,
+    "lifetime_hg_us": 0.016,
+    "lifetime_eg_us": 0.16,
+    "lifetime_he_us": 0.16,
+    "lifetime_battery_us": 1000.0,
+    "dephasing_time_us": math.inf,
+    "temperature_mK": 0.0,
+    "anharmonicity_MHz": 0.0,
+    "t_max_us": "auto",
 }
 
 
@@ -84,11 +103,21 @@ CHAPTERS = {
         gamma_eg_tau=[],
         points=201,
     ),
+    "tutorial": _row("points", {}, "", points=201),
     "best_schedule": _row(
         "N", FIG_6, "gamma_eg_duration segments g_error points N_check", points=301
     ),
     "cost": _row("N", FIG_3, f"{AXIS} N_check", points=301),
     "imperfections": _row("N", FIG_6, "N_check"),
+    "device": _row(
+        "battery N ladder",
+        DEVICE,
+        "fraction points E_J E_C E_L flux N_check",
+        battery="oscillator",
+        fraction=0.9,
+        points=201,
+    ),
+    "precision": _row("N", FIG_3, f"seed {AXIS}", points=201),
     "sweeps": _row("N", FIG_6, "fraction N_check", fraction=0.9),
 }
 

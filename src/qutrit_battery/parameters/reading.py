@@ -45,12 +45,13 @@ def read_values(pairs: Pairs, names: Collection[str]) -> Values:
 def complete(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> Values:
     """Add the defaults to values already read, and check that they all fit together."""
     values = {**defaults, **given}
+    size = len(values.get("ladder", ())) or values.get("N", 0)
+    if "g" not in values and size > MAX_N_FIXED_CHAPTERS:  # only custom and sweeps take a g
+        raise InputError(
+            f"N = {size} is too large for this chapter. Allowed: up to "
+            f"{MAX_N_FIXED_CHAPTERS}, or up to {MAX_N} in the chapter custom"
+        )
     if "ladder" not in values:
-        if values.get("N", 0) > MAX_N_FIXED_CHAPTERS:
-            raise InputError(
-                f"N = {values['N']} is too large for this chapter. Allowed: up to "
-                f"{MAX_N_FIXED_CHAPTERS}, or up to {MAX_N} in the chapter custom"
-            )
         if values.get("gamma_eg_tau") == []:
             raise InputError("gamma_eg_tau = []: this chapter needs a quench time, or auto")
     elif ladder := values["ladder"]:
@@ -60,15 +61,17 @@ def complete(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> Values:
                     f"{name} = {given[name]} contradicts ladder, which means {name} = {implied}"
                 )
             values[name] = implied
-        if 0 in ladder and values["gamma_eg_tau"] or ladder[0] == 0 and values["g"] == "optimal":
+        optimal = "optimal" in (values.get("g"), values.get("g_MHz"))
+        if 0 in ladder and values.get("gamma_eg_tau") or ladder[0] == 0 and optimal:
             raise InputError(
                 f"ladder = {shown(ladder)}: no g is optimal on a zero rung; give g and no quench"
             )
     elif values["battery"] == "custom":
         raise InputError("battery = custom needs a ladder, such as [1, 1.5, 2]")
-    if (a := values.get("anharmonicity", 0)) and a * (values["N"] - 1) <= -1:
-        raise InputError(
-            f"anharmonicity = {a:g}: the levels stop rising at n = {math.ceil(-1 / a)}, "
-            f"below N = {values['N']}"
-        )
+    for name, E_B in (("anharmonicity", 1), ("anharmonicity_MHz", 1e3 * values.get("f_B_GHz", 1))):
+        if (a := values.get(name, 0)) and a * (values["N"] - 1) <= -E_B:
+            raise InputError(
+                f"{name} = {a:g}: the levels stop rising at n = {math.ceil(-E_B / a)}, "
+                f"below N = {values['N']}"
+            )
     return values
