@@ -26,10 +26,10 @@ class OutOfDate(InputRejected):
 
 
 class Origin(NamedTuple):
-    """The `value` of a parameter that went into a variable, and the `cell` that took it in."""
+    """The `value` of a parameter that went into a variable, and the `cells` it came through."""
 
     value: Any
-    cell: str
+    cells: tuple[str, ...]
     turn: int
 
 
@@ -40,6 +40,7 @@ class Guard:
         self.shell, self.refresh = shell, refresh
         self.origins: dict[str, dict[str, Origin]] = {}
         self._values: Values = {}
+        self._last_run: dict[str, dict[str, Origin]] = {}  # by the source of each cell
         self._before: dict[str, Any] = {}
         shell.ast_transformers.append(self)
         shell.events.register("post_run_cell", self._record)
@@ -64,11 +65,17 @@ class Guard:
         ]
         if stale and reads & (PRESENTERS | {name for _, name, _ in stale}):
             _, name, origin = min(stale, key=lambda entry: entry[:2])
+            behind = (c for c in origin.cells if not self._has_run_with(c, name))
+            start = shown(next(behind, origin.cells[-1]).strip().partition("\n")[0])
             raise OutOfDate(
                 f"{name} is now {shown(self._values[name])}, but this cell uses results for "
-                f"{name} = {shown(origin.value)}. Rerun from the cell that starts `{origin.cell}`."
+                f"{name} = {shown(origin.value)}. Rerun from the cell that starts `{start}`."
             )
         return cell
+
+    def _has_run_with(self, cell: str, name: str) -> bool:
+        origin = self._last_run[cell].get(name)
+        return origin is not None and bool(origin.value == self._values[name])
 
     def _record(self, result: Any) -> None:
         if result is None or result.error_before_exec:
@@ -80,12 +87,15 @@ class Guard:
         if "chapter" in writes and result.success:
             self._values = self.refresh()
             reads = set(self._values)
-        cell, count = shown(source.strip().partition("\n")[0]), result.execution_count or 0
-        origins = {n: Origin(self._values[n], cell, count) for n in reads & self._values.keys()}
+        count = result.execution_count or 0
+        origins = {
+            n: Origin(self._values[n], (source,), count) for n in reads & self._values.keys()
+        }
         for variable in reads:
             for name, origin in self.origins.get(variable, {}).items():
                 if name not in origins or origin.value != self._values[name]:
-                    origins[name] = origin
+                    origins[name] = origin._replace(cells=(*origin.cells, source))
+        self._last_run[source] = origins
         self.origins |= dict.fromkeys(writes - self._values.keys(), origins)
 
 
