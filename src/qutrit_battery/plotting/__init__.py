@@ -1,9 +1,19 @@
 """The book's one plot style, and the curves and diagrams that several chapters share."""
 
-from .curves import dynamics, mark_models, model_pair, rate_map
-from .diagrams import level_diagram, paths, schematic
+from .curves import colour_map, dynamics, mark_models, model_pair, rate_map
+from .diagrams import level_diagram, paths, schematic, verdict_tiles
 from .slider import slider, widget
-from .style import COLOURS, ENERGY, ERGOTROPY, TIME, beta_label, panels, picture, use_style
+from .style import (
+    COLOURS,
+    ENERGY,
+    ERGOTROPY,
+    TIME,
+    beta_label,
+    panels,
+    picture,
+    two_over_one,
+    use_style,
+)
 
 __all__ = [
     "COLOURS",
@@ -11,6 +21,7 @@ __all__ = [
     "ERGOTROPY",
     "TIME",
     "beta_label",
+    "colour_map",
     "dynamics",
     "level_diagram",
     "mark_models",
@@ -21,6 +32,8 @@ __all__ = [
     "rate_map",
     "schematic",
     "slider",
+    "two_over_one",
     "use_style",
+    "verdict_tiles",
     "widget",
 ]

@@ -67,3 +67,24 @@ def rate_map(ax: Axes, levels: Array, couplings: Array, rates: Array, optimum: A
     ax.figure.colorbar(mesh, ax=ax, label=r"effective rate $\gamma_{\rm eff}\,/\,E_B$")
     ax.plot(levels, optimum, "--", color="black", label="optimal $g$ of each level")
     ax.set(ylabel=r"coupling $g\,/\,E_B$", ylim=(couplings[0], couplings[-1]))
+
+
+def colour_map(
+    ax: Axes,
+    x: Array,
+    y: Array,
+    values: ArrayLike,
+    label: str,
+    limits: tuple[float, float],
+    contour: float | None = None,
+) -> None:
+    """`values` of shape (y, x), with a line at `contour`. Negative ones, if expected, are red."""
+    z, (low, high) = np.asarray(values), limits
+    colours = "RdBu" if low < 0 else "cividis"
+    mesh = ax.pcolormesh(x, y, z, cmap=colours, vmin=low, vmax=high, rasterized=True)
+    below, above = (z < low - 1e-6).any(), (z > high + 1e-6).any()
+    extend = ("neither", "min", "max", "both")[below + 2 * above]
+    ax.figure.colorbar(mesh, ax=ax, label=label, extend=extend)
+    if contour is not None and (z < contour).any() and (z > contour).any():
+        ax.contour(x, y, z, [contour], colors="black", linewidths=1)
+    ax.set(xlim=x[[0, -1]], ylim=y[[0, -1]])

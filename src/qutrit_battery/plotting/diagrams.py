@@ -1,5 +1,7 @@
 """Level diagrams. Double arrows are coherent couplings; dashed arrows are decays."""
 
+from collections.abc import Mapping
+
 from matplotlib.axes import Axes
 
 from .style import COLOURS
@@ -110,3 +112,23 @@ def paths(ax: Axes) -> None:
             ax.annotate("", (x + 0.8, -row), (x + 0.2, -row), arrowprops=style)
             ax.text(x + 0.5, 0.14 - row, label, color=colour, ha="center")
     _frame(ax, (-1.0, 5.5), (-4.4, 0.55))
+
+
+def verdict_tiles(ax: Axes, rows: Mapping[str, Mapping[int, str]]) -> None:
+    """A numbered tile for each claim, from {section: {number: verdict}}."""
+    looks = {
+        "reproduced": ("#a6dcc8", "o"),
+        "partly": ("#f7d488", "s"),
+        "differs": ("#f0a57c", "D"),
+        "untestable": ("0.85", "h"),
+    }
+    for verdict, (colour, marker) in looks.items():
+        ax.plot([], [], marker, color=colour, markersize=11, label=verdict)
+    for y, (section, verdicts) in enumerate(rows.items()):
+        ax.text(-0.8, -y, section, ha="right", va="center")
+        for x, (number, verdict) in enumerate(verdicts.items()):
+            colour, marker = looks.get(verdict, ("red", "X"))
+            ax.plot(x, -y, marker, color=colour, markersize=17 if marker == "D" else 20)
+            ax.text(x, -y, str(number), ha="center", va="center_baseline", fontsize=9)
+    _frame(ax, (-3.6, max(map(len, rows.values())) - 0.4), (0.4 - len(rows), 0.6))
+    ax.figure.legend(loc="outside lower center", ncols=4)

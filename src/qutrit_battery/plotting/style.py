@@ -5,7 +5,8 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 from cycler import cycler
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
 
 # The colour-blind-safe palette of Okabe and Ito, without its pale yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -66,3 +67,14 @@ def panels(
         for letter, ax in zip("abcdefghi", axes.flat, strict=False):
             ax.set_title(f"({letter})")
     return figure, list(axes.flat)
+
+
+def two_over_one() -> tuple[Figure, SubFigure, list[Axes]]:
+    """A figure, its upper half (to hold a legend), and panels (a) and (b) above a wide (c)."""
+    figure = plt.figure(figsize=(WIDTH, 5.8))
+    grid = figure.add_gridspec(2, height_ratios=[3.3, 2.5])
+    upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
+    axes = [*upper.subplots(1, 2), lower.subplots()]
+    for letter, ax in zip("abc", axes, strict=True):
+        ax.set_title(f"({letter})")
+    return figure, upper, axes

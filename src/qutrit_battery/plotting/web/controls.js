@@ -2,7 +2,7 @@
 import { element, short } from "./draw.js";
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const OFF = { gamma_he: "0", loss: "0", g: "optimal", beta: "inf" }; // at the end of their sliders
+const OFF = { gamma_he: "0", loss: "0", beta: "inf" }; // at the end of their sliders
 const STOPS = 200;
 
 // Settings with the defaults added. A fault in the address is an error that names it.
@@ -53,7 +53,7 @@ function stops(name, [low, high]) {
   return texts;
 }
 
-// Add a row for each parameter. Returns a function that shows given settings in them.
+// Add a row for each parameter. Returns a function that shows settings, and the optimal g.
 export function controls(parent, parameters, change) {
   const shows = Object.entries(parameters).map(([name, { meaning, words, slider }]) => {
     const row = element(parent, "div", { className: "qb-row", title: meaning });
@@ -67,23 +67,23 @@ export function controls(parent, parameters, change) {
         spellcheck: false,
         placeholder: words.includes("") ? "no quench" : "",
       });
-    box.onchange = () => change(name, box.value);
+    box.onchange = () => change(name, box.value.trim() || parameters[name].default);
     const texts = slider ? stops(name, slider) : [];
     if (range)
       Object.assign(range, {
         max: texts.length - 1,
         oninput: () => change(name, texts[range.value]),
       });
-    return (settings) => {
-      const text = settings[name];
-      box.value = text;
+    return (settings, chosen) => {
+      box.value = settings[name];
+      const text = settings[name] === "optimal" ? short(chosen ?? 0) : settings[name];
       if (!range) return;
       const gaps = texts.map((each) => (each === text ? -1 : Math.abs(each - text)));
       range.value = gaps.indexOf(Math.min(...gaps.filter((gap) => !Number.isNaN(gap))));
       range.ariaValueText = text;
     };
   });
-  return (settings) => {
-    for (const show of shows) show(settings);
+  return (settings, optimal) => {
+    for (const show of shows) show(settings, optimal);
   };
 }

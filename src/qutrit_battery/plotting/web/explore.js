@@ -33,7 +33,7 @@ export function start(root, data) {
 
   function go(wanted, remember = true) {
     settings = wanted;
-    show(settings);
+    show(settings, shown?.couplings[0]);
     clearTimeout(pendingAddress); // browsers limit how often the address may change
     const changed = Object.keys(settings).filter(
       (name) => settings[name] !== parameters[name].default,
@@ -93,6 +93,7 @@ export function start(root, data) {
         : Math.max(held, 0).toFixed(4);
     });
     drawPopulations();
+    show(settings, couplings[0]);
     const unknown = Number.isNaN(results[0].held)
       ? " The end depends on the start, or is too slow to resolve here."
       : "";
