@@ -1,17 +1,28 @@
 """Time scales and settings that let a chapter follow its parameters."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from ..closed_form import rung_bias
 from ..effective import optimal_coupling
 from ..parameters.systems import quench_time
 from ..quench import quench_schedule
-from ..steady import SteadyState, steady_state
-from ..system import Battery, Charger, Schedule
+from ..stationary import NotUniqueError
+from ..steady import SteadyState, steady_current, steady_state
+from ..system import Battery, Charger, Schedule, as_schedule
 from ..timescales import time_range, transit_time
 
-__all__ = ["held", "quench_time", "three_batteries", "time_range", "transit_time", "why_not_held"]
+__all__ = [
+    "backwards",
+    "held",
+    "quench_time",
+    "three_batteries",
+    "time_range",
+    "transit_time",
+    "why_not_held",
+]
 
 
 def three_batteries(charger: Charger, N: int) -> dict[str, tuple[Battery, float | Schedule]]:
@@ -40,3 +51,28 @@ def why_not_held(charger: Charger, battery: Battery, g: float | Schedule) -> str
     except ValueError as error:
         return f"T{str(error)[1:]}."
     return ""
+
+
+def backwards(charger: Charger, battery: Battery, g: float | Schedule) -> str:
+    """A sentence on the rungs that the charger itself drives downwards, if there are any."""
+    g, levels = as_schedule(g).couplings[-1], np.arange(battery.N)
+    try:
+        down = rung_bias(charger, replace(battery, loss=0), g) < 1
+    except ValueError:  # no closed form; the exact current has the same sign
+        rungs = list(zip(battery.anharmonicity * levels, g * battery.ladder, strict=True))
+        sinking = {(a, x) for a, x in set(rungs) if x and _sinks(charger, a, x)}
+        down = np.array([rung in sinking for rung in rungs])
+    if not down.any():
+        return ""
+    return (
+        f"**The ratchet runs backwards** on {down.sum()} of {battery.N} rungs, first above level "
+        f"{down.argmax()}. Eq. (15) does not show this."
+    )
+
+
+def _sinks(charger: Charger, shift: float, coupling: float) -> bool:
+    try:
+        current = steady_current(charger.replace(delta=charger.delta + shift), coupling)
+    except NotUniqueError:
+        return False
+    return current < -1e-14 * coupling  # beyond rounding
