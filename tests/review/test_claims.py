@@ -2,12 +2,13 @@ import json
 
 import nbformat
 import numpy as np
+from notebooks import text_of
 
 from qutrit_battery import review as claims
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
 from qutrit_battery.review import report
-from qutrit_battery.review.fluxonium import rate_ratios
+from qutrit_battery.review.fluxonium import circuit, rate_ratios
 
 
 def verify(capsys):
@@ -19,13 +20,10 @@ def test_command_and_page_show_the_documented_verdicts(capsys):
     status, result = verify(capsys)
     assert status == 0 and len(result["claims"]) >= 25 and result["provenance"]["versions"]
     cells = nbformat.read(chapters.notebooks()["review"], 4).cells
-    page = "\n".join(
-        o.get("data", {}).get("text/markdown", "") for c in cells for o in c.get("outputs", [])
-    )
+    page = text_of(output for cell in cells for output in cell.get("outputs", []))
     text = report.as_text(result)
     for claim in result["claims"]:
-        (row,) = [line for line in page.splitlines() if f"`{claim['id']}`" in line]
-        assert row.split("|")[1].strip(" *") == claim["verdict"]
+        assert f'''qb-{claim["verdict"]}" id="{claim["id"]}"''' in page
         assert claim["verdict"] in claims.VERDICTS and claim["id"] in text
         assert (chapters.SOURCE / claim["link"]).exists()
 
@@ -42,3 +40,9 @@ def test_numbers_of_fig_3():
 def test_fluxonium_ratios():
     expected = [[0.37, 4.3], [3.3, 34]]
     np.testing.assert_allclose(rate_ratios(np.array([0.05, 0.15])), expected, rtol=0.015)
+
+
+def test_fluxonium_against_scqubits():
+    found = circuit(0.1)  # the expected values are from scqubits 4.3.1, with t1_capacitive
+    np.testing.assert_allclose(found.levels, [0, 7.14747, 10.24970, 11.29316], atol=1e-5)
+    np.testing.assert_allclose(found.capacitive_rates, [2492.8, 2261.9, 49322], rtol=1e-4)

@@ -33,9 +33,13 @@ def quench_accelerates(s: Setups) -> Finding:
     """Retuning g to the mean level speeds up charging abruptly and strongly."""
     before, _, after = np.diff(qb.charge(*s.quenched.system(), [45e3, 5e4, 51e3, 56e3]).energy)
     times = s.unquenched.time(0.95), s.quenched.time(0.95)
+    c, battery, _ = s.quenched.system()
+    constant = c.gamma_eg * qb.charging_time(
+        c, battery, qb.best_constant_coupling(c, battery), 0.95
+    )
     text = (
         f"A quench at 500 multiplies the power by {after / before:.1f}, and cuts the time to 95% "
-        f"from {times[0]:.0f} to {times[1]:.0f}."
+        f"from {times[0]:.0f} to {times[1]:.0f}. The best constant g takes {constant:.0f}."
     )
     return text, every(after > TWOFOLD.size * before, times[0] > TWOFOLD.size * times[1])
 
