@@ -42,6 +42,20 @@ sphinx:
     nb_code_prompt_hide: Hide code
     bibtex_default_style: unsrt
     latex_use_xindy: false
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      printindex: ""
+      fncychap: ""
+      preamble: |
+        \newenvironment{sphinxVerbatimInput}{}{}
+        \newenvironment{sphinxVerbatimOutput}{}{}
+        \newenvironment{sphinxclasstag_colophon}{\par\footnotesize\raggedright}{\par}
+        \renewcommand{\_}{\textunderscore\allowbreak}
+        \renewenvironment{sphinxthebibliography}[1]
+          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
+      sphinxsetup: verbatimwithframe=false
     numfig: false  # figure numbers are the paper's
     autodoc_member_order: bysource
     autodoc_typehints: none

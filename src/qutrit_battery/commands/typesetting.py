@@ -1,4 +1,4 @@
-"""A Sphinx extension. Chapters hold plain Markdown, which reads well in Jupyter; this adds to it."""
+"""A Sphinx extension. Chapters hold plain Markdown, for Jupyter's sake; this adds to it."""
 
 import os
 import re
@@ -57,11 +57,13 @@ def _addresses(path: Path) -> dict[str, str]:
 
 
 def share_toggles(app: Sphinx, tree: nodes.document) -> None:
-    """Folded cells that follow each other share one toggle. Print shows only what they say."""
+    """Folded cells that follow each other share one toggle. Print keeps their prose and figures."""
     for cell in list(tree.findall(lambda node: _attribute(node, "hide_mode"))):
         assert isinstance(cell, nodes.container)
         code: Any = cell[0]
         if app.builder.format != "html":
+            for printed in list(cell.findall(nodes.literal_block)):
+                printed.parent.remove(printed)
             cell.remove(code)
             cell["classes"] = [name for name in cell["classes"] if not name.startswith("tag_hide")]
             continue
@@ -117,13 +119,19 @@ def link_mentions(app: Sphinx, tree: nodes.document, page: str) -> None:
         for mention in MENTION.finditer(text):
             kind = "eq" if mention[0].startswith("Eq") else "fig"
             for number in re.compile(r"([AB]?\d+)[a-c]?").finditer(text, *mention.span()):
-                names = (f"{kind}-{each.lower()}" for each in (number[0], number[1]))
+                names = (
+                    f"{kind}-{each.lower()}" for each in (number[0], number[1], f"{number[1]}a")
+                )
                 if target := next((labels[name] for name in names if name in labels), None):
-                    link = make_refnode(app.builder, page, *target, nodes.Text(number[0]))
+                    home, anchor = target
+                    link = make_refnode(app.builder, page, home, anchor, nodes.Text(number[0]))
                     if app.builder.format != "html":  # all pages are one document there
                         link.attributes.pop("refid", None)
-                        link["refuri"] = "%{}#{}".format(*target)
-                    parts += [nodes.Text(text[done : number.start()]), link]
+                        link["refuri"] = f"%{home}#{anchor}"
+                    before = re.sub(
+                        r"\.\s(\(?)$", ".\N{NO-BREAK SPACE}\\1", text[done : number.start()]
+                    )
+                    parts += [nodes.Text(before), link]
                     done = number.end()
         text.parent.replace(text, [*parts, nodes.Text(text[done:])])
 
@@ -140,6 +148,8 @@ def _is_prose(node: Any) -> bool:
 def setup(app: Sphinx) -> dict[str, bool]:
     """Called by Sphinx."""
     app.add_directive("explorer", Explorer)
+    # Jupyter Book's own LaTeX class needs a gigabyte of fonts that this book does not use.
+    app.connect("config-inited", lambda _, config: setattr(config, "latex_theme", "manual"), 900)
     app.connect("builder-inited", choose_figure_format)
     # A page depends on the package too, which Sphinx cannot see.
     app.connect("env-get-outdated", lambda _app, env, *_: list(env.found_docs))
