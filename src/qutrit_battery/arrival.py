@@ -51,8 +51,8 @@ class Arrival:
 def arrival_time(charger: Charger, battery: Battery, g: float, level: int | None = None) -> Arrival:
     """The time at which the charge Q first reaches `level` (by default N), from the ground state.
 
-    Q = n - |e><e| counts the quanta that are locked in. Whatever has arrived is taken out of the
-    full equation. The trace of the rest is the probability of still waiting, and its integrals
+    ``Q = n - |e><e|`` counts the quanta that are locked in. Whatever has arrived is taken out of
+    the full equation. The trace of the rest is the probability of still waiting, and its integrals
     over time are the moments. The coupling g is constant.
 
     Example:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,7 +59,7 @@ class Charger:
             low = -math.inf if name in ("Delta", "delta") else 0.0
             object.__setattr__(self, name, check.number(name, getattr(self, name), low))
 
-    def replace(self, **changes: float) -> Charger:
+    def replace(self, **changes: Any) -> Charger:
         """A copy with other values, such as `charger.replace(gamma_he=0)`."""
         return replace(self, **changes)
 

@@ -19,7 +19,7 @@ from tqdm import tqdm
 from ..compendium import EXPORT_VARIABLE, FORMAT_VARIABLE
 from ..parameters.defaults import defaults, parameters_cell
 from ..parameters.reading import Values
-from .chapters import notebooks
+from . import chapters
 
 KERNEL_OPTIONS = [
     "--log-level=CRITICAL",  # it logs its own shutdown as an error
@@ -47,7 +47,7 @@ def execute(
     With `export`, its figures are saved there too. `figures` is their format in the notebook.
     Another thread can end the run by setting `stop`.
     """
-    notebook = nbformat.read(notebooks()[name], as_version=4)
+    notebook = nbformat.read(chapters.notebooks()[name], as_version=4)
     if values:
         _set_parameters(notebook, name, values)
     total = sum(cell.cell_type == "code" for cell in notebook.cells)
@@ -100,7 +100,7 @@ def _set_parameters(notebook: NotebookNode, name: str, values: Values) -> None:
     """One cell holds the values. papermill's own second cell would override later edits."""
     tagged = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
     if not tagged:
-        raise RunError(f"{notebooks()[name]} has no cell with the tag `parameters`")
+        raise RunError(f"{chapters.notebooks()[name]} has no cell with the tag `parameters`")
     if tagged[0].source != parameters_cell(defaults(name)):
         note = f"note: the edits saved in the first cell of {name}.ipynb are not used in this run"
         print(note, file=sys.stderr)

@@ -20,7 +20,7 @@ from ..compendium.explorer import explorer, still
 
 TAG = re.compile(r"\s*\\tag\{(.*?)\}")
 EQUATION, FIGURE = r"\([AB]?\d+[ab]?\)", r"\d+[a-c]?\b"
-MORE = "(?:(?:, | and |, and | to |-){0})*"
+MORE = r"(?:(?:,\s|,?\sand\s|\sto\s|-){0})*"
 MENTION = re.compile(
     rf"\bEqs?\.\s{EQUATION}{MORE.format(EQUATION)}|\bFig\.\s{FIGURE}|"
     rf"\bFigs\.\s{FIGURE}{MORE.format(FIGURE)}"
