@@ -12,18 +12,24 @@ parts:
       - file: book/derivation
   - caption: Test it yourself
     chapters:
+      - file: book/explore
       - file: book/review
       - file: book/custom
+      - file: book/tutorial
   - caption: Beyond the paper
     chapters:
       - file: book/best_schedule
       - file: book/cost
       - file: book/imperfections
+      - file: book/device
+      - file: book/precision
       - file: book/sweeps
   - caption: Reference
     chapters:
+      - file: book/reference/symbols
       - file: book/reference/using
       - file: book/reference/api
       - file: book/reference/solver
       - file: book/reference/map
       - file: book/reference/developing
+      - file: book/reference/bibliography
