@@ -12,9 +12,11 @@ import yaml
 
 import qutrit_battery as qb
 from qutrit_battery.commands import chapters
+from qutrit_battery.parameters.defaults import defaults, parameters_cell
 from qutrit_battery.review import CLAIMS
 
 ROOT = chapters.SOURCE
+EQUATIONS = (ROOT / "book/reference/map.md").read_text().partition("## Figures")[0]
 
 
 def test_reference_covers_the_public_interface():
@@ -34,6 +36,15 @@ def test_map_names_what_exists():
             assert name in {claim.id for claim in CLAIMS}
 
 
+def test_map_lists_the_equations_that_each_chapter_writes_out():
+    listed = {}
+    for row in re.findall(r"(?m)^\| ([^|]*) \| \[[^]]*\]\(../(\w+)\.ipynb", EQUATIONS):
+        listed.setdefault(row[1], set()).update(re.findall(r"\*\*([AB]?\d+)\*\*", row[0]))
+    for name, path in chapters.notebooks().items():
+        tags = " ".join(re.findall(r"\\tag\{(.*?)\}", path.read_text(encoding="utf-8")))
+        assert set(re.findall(r"[AB]?\d+", tags)) == listed.get(name, set()), name
+
+
 def test_all_eleven_figures_are_listed_and_drawn():
     manifest = yaml.safe_load((ROOT / "codecheck.yml").read_text())["manifest"]
     listed = re.findall(r"results/(\w+)/figures/(fig\d\d)", str(manifest))
@@ -46,15 +57,18 @@ def test_all_eleven_figures_are_listed_and_drawn():
 @pytest.mark.parametrize("name", chapters.notebooks())
 def test_committed_chapters_are_executed_and_clean(name):
     cells = [c for c in nbformat.read(chapters.notebooks()[name], 4).cells if c.cell_type == "code"]
-    assert cells[0].source.startswith("# Parameters:") and "parameters" in cells[0].metadata.tags
+    assert cells[0].source == parameters_cell(defaults(name))
+    assert "parameters" in cells[0].metadata.tags
     assert all(cell.execution_count for cell in cells)  # nbval skips the others
     assert not [o for cell in cells for o in cell.outputs if o.get("name") == "stderr"]
 
 
+@pytest.mark.slow
 def test_wheel_carries_the_book(tmp_path):
     command = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT]
     subprocess.run(command, check=True, capture_output=True)
     packed = set(zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist())
     sources = [p.relative_to(ROOT).as_posix() for p in (ROOT / "book").rglob("*.*") if p.is_file()]
+    sources = [name for name in sources if "/." not in name]  # caches of Jupyter and ruff
     expected = {f"qutrit_battery/_source/{name}" for name in [*sources, "_config.yml", "_toc.yml"]}
-    assert expected | {"qutrit_battery/plotting/slider.html"} <= packed
+    assert expected | {"qutrit_battery/plotting/web/solve.js"} <= packed

@@ -1,25 +1,31 @@
 import csv
 import json
+import os
+import re
+import signal
 import subprocess
 import sys
 from collections import defaultdict
+from pathlib import Path
 
 import nbformat
 import numpy as np
 import papermill
 import pytest
 import yaml
+from notebooks import code_cells, live_kernel, text_of
 
 import qutrit_battery as qb
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
 from qutrit_battery.compendium.fluxonium import rate_ratios
-from qutrit_battery.compendium.notebook import Chapter, num
 from qutrit_battery.parameters.defaults import defaults
 
+pytestmark = pytest.mark.slow
 N = 6
 CHARGER = qb.Charger(0.003, -0.2, 0.03, gamma_hg=0.3, gamma_eg=0.02, gamma_he=0.004)
 OTHER = vars(CHARGER) | {"N": N, "J": N / 2, "E_J": 5.0, "gamma_he_fig4": 0.004}
+OTHER |= {"points": 101, "Omega_MHz": 2, "lifetime_battery_us": "inf"}
 UNIFORM, SPIN, OSCILLATOR = qb.Battery.uniform(N), qb.Battery.spin(N / 2), qb.Battery.oscillator(N)
 
 
@@ -30,6 +36,17 @@ def ergotropy(battery, level=0):
 
 def each(function):
     return lambda xs: [function(x) for x in xs]
+
+
+def own_ladder(times):
+    pair = qb.Charger(0.01, gamma_he=0.01), qb.Battery([1, 1.4, 1.7, 0.4, 1.7, 1.4, 1])
+    return qb.charge(*pair, qb.best_constant_coupling(*pair), times).ergotropy
+
+
+def device(microseconds):
+    """Any one unit will do for all rates, such as one per microsecond."""
+    charger = qb.Charger(*2 * np.pi * np.array([2, 10, 1]), 1 / 0.016, 1 / 0.16, 1 / 0.16)
+    return qb.charge(charger, OSCILLATOR, 2 * np.pi, microseconds).ergotropy
 
 
 G = qb.optimal_coupling(CHARGER, UNIFORM)
@@ -43,8 +60,8 @@ EXPECTED = {
         lambda x: qb.charge(CHARGER, qb.Battery.oscillator(3), G, x / 0.02).energy,
     ),
     "effective": ("fig03", 8, ergotropy(UNIFORM)),
-    "spin": ("fig06", 4, ergotropy(SPIN)),
-    "oscillator": ("fig10", 6, ergotropy(OSCILLATOR)),
+    "spin": ("fig06", 5, ergotropy(SPIN)),
+    "oscillator": ("fig10", 7, ergotropy(OSCILLATOR)),
     "conclusion": ("three_batteries", 2, ergotropy(SPIN, 3)),
     "derivation": (
         "settling",
@@ -53,12 +70,19 @@ EXPECTED = {
     ),
     "review": ("fluxonium", 1, lambda x: rate_ratios(x, E_J=5.0)[0]),
     "custom": ("dynamics", 2, ergotropy(UNIFORM)),
-    "best_schedule": ("schedules", 8, ergotropy(OSCILLATOR)),
+    "best_schedule": ("schedules", 10, ergotropy(OSCILLATOR)),
     "cost": ("photons", 0, lambda x: qb.count_photons(CHARGER, UNIFORM, G, x / 0.02).absorbed),
     "imperfections": (
         "loss",
         0,
         each(lambda k: qb.steady_state(CHARGER, qb.Battery.uniform(N, loss=k), G).ergotropy / N),
+    ),
+    "tutorial": ("ladder", 1, own_ladder),
+    "device": ("charging", 1, device),
+    "precision": (
+        "arrival",
+        0,
+        lambda x: qb.arrival_time(CHARGER, UNIFORM, G).density(x / 0.02) / 0.02,
     ),
     "sweeps": ("sweep", 5, each(lambda x: qb.steady_state(CHARGER, UNIFORM, x * G).ergotropy / N)),
 }
@@ -81,7 +105,7 @@ def shown(out, name):
     cells = nbformat.read(out / f"{name}.ipynb", 4).cells
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
     assert not [output.text for output in outputs if output.get("name") == "stderr"]
-    return "".join(o.get("text", "") + o.get("data", {}).get("text/markdown", "") for o in outputs)
+    return text_of(outputs)
 
 
 @pytest.mark.parametrize("name", chapters.notebooks())
@@ -100,28 +124,6 @@ def test_every_chapter_follows_its_parameters(name, tmp_path):
     if name in ("effective", "spin", "custom"):
         assert y[-1] > 0.95 * N > y[len(y) // 4]  # the time axis still fits the run
     assert chapters.notebooks()[name].read_bytes() == source
-
-
-@pytest.mark.parametrize("name", [n for n in chapters.notebooks() if n != "review"])
-def test_no_drive_is_a_result(name, tmp_path):
-    assert rerun(name, tmp_path, {"Omega": 0, "N": 2, "J": 1}) == 0
-    text = shown(tmp_path, name)
-    assert "passed:" in text and "nan" not in text.split()
-    assert name != "custom" or "does not charge" in text
-
-
-@pytest.mark.parametrize(
-    ("name", "values"),
-    [
-        ("introduction", {"gamma_eg": 1e-4}),  # the leak outruns the ratchet
-        ("imperfections", {"gamma_eg": 1e-4}),
-        ("derivation", {"gamma_hg": 0, "gamma_he": 0}),  # the top level is undamped
-        ("cost", {"gamma_hg": 0}),
-    ],
-)
-def test_unusual_chargers_are_results_too(name, values, tmp_path):
-    assert rerun(name, tmp_path, values | {"N": 3}) == 0
-    assert "passed:" in shown(tmp_path, name)
 
 
 def test_a_result_describes_and_repeats_itself(tmp_path):
@@ -169,38 +171,51 @@ def test_plain_papermill_reads_text_and_other_spellings():
     assert all(x in note.data["text/markdown"] for x in ("`Omega = 0.01`", "`N = 2`"))
 
 
-def test_an_edited_cell_is_checked_even_after_a_whole_run():
-    source = "# Parameters: edit them\nJ = 3\n"
-    namespace = {"In": [source], "J": 3, "Omega": "2e-2", "left_over": 1}
-    assert Chapter("spin", namespace).changed == {"J": 3, "Omega": 0.02}
-    namespace["In"].append(source + "Omga = 1")
-    with pytest.raises(ValueError, match="Omga = 1.*Omega"):
-        Chapter("spin", namespace)
+def test_a_results_notebook_follows_an_edit(tmp_path):
+    assert rerun("custom", tmp_path, {"N": 3}) == 0
+    cells = code_cells(tmp_path / "custom.ipynb").values()
+    (first,) = [cell for cell in cells if "\nN = " in cell.source]
+    first.source = first.source.replace("\nN = 3 ", "\nN = 5 ")
+    with live_kernel() as run:
+        assert "Steady energy | 5 |" in run(*(cell.source for cell in cells))
 
 
-@pytest.mark.parametrize(
-    ("value", "text"),
-    [(2.345e-11, "2.345e-11"), (-3e-15, "0"), (25467.0, "25470"), (np.inf, "never")],
-)
-def test_prose_keeps_a_faint_rate_and_drops_noise(value, text):
-    assert num(value) == text
+def test_a_users_settings_stay_out_of_the_run(tmp_path, monkeypatch):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\ntext.latex.preamble: \\nonsense")
+    monkeypatch.setenv("MATPLOTLIBRC", str(tmp_path))
+    for name in ("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR"):
+        monkeypatch.setenv(name, str(tmp_path / "matplotlibrc" / "home"))  # not even root's to make
+    assert rerun("tutorial", tmp_path / "out", {}) == 0
+    assert "passed:" in shown(tmp_path / "out", "tutorial")
 
 
-@pytest.mark.parametrize("value", [1.1, np.nan])
-def test_a_chapters_check_can_fail(value):
-    with pytest.raises(AssertionError, match="off by"):
-        Chapter("spin", {}).check("it is one", [1, value], 1, 0.05)
+def test_a_hang_up_leaves_nothing_behind(tmp_path):
+    command = [Path(sys.executable).with_name("qutrit-battery"), "rerun", "best_schedule"]
+    options = {"cwd": tmp_path, "env": os.environ | {"TMPDIR": str(tmp_path)}}
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        text=True,
+        **options,
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),  # even under nohup
+    ) as process:
+        next(line for line in process.stderr if re.search("cell [1-9]", line))
+        process.send_signal(signal.SIGHUP)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 1 and not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "failures"),
-    [("", "", 0), ("| 2546 |", "| 2547 |", 1), ("0.00025, 0.00025, 0.00025", "1, 1, 1", 1)],
-    ids=["unaltered", "number in a table", "number behind a figure"],
-)
-def test_nbval_notices_an_altered_number(old, new, failures, tmp_path):
+def test_nbval_notices_altered_numbers(tmp_path):
     text = chapters.notebooks()["custom"].read_text(encoding="utf-8")
-    assert old in text
-    (tmp_path / "custom.ipynb").write_text(text.replace(old, new), encoding="utf-8")
+    changes = {
+        "| 2546 |": "| 2547 |",  # in a table
+        "0.00025 0.00025 0.00025": "1 1 1",  # behind a figure
+        "gamma_eg * times,\\n": "100 * gamma_eg * times,\\n",  # a figure's time axis
+    }
+    for old, new in changes.items():
+        assert old in text
+        text = text.replace(old, new)
+    (tmp_path / "custom.ipynb").write_text(text, encoding="utf-8")
     command = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, done.stdout.count("FAILED")) == (failures, failures), done.stdout
+    assert done.stdout.count("FAILED") == len(changes), done.stdout

@@ -57,7 +57,7 @@ def test_old_and_new_values_never_mix(change, run):
 
 def test_a_skipped_cell_is_named(run):
     run(first_cell(N=4), *START, "Omega = 0.02", CUSTOM["set-up"])
-    assert "Rerun from the cell that starts `charger, cell =" in run(CUSTOM["result"])
+    assert "Rerun from the cell that starts `# Charge the battery`" in run(CUSTOM["result"])
 
 
 def test_an_old_run_may_be_kept_for_comparison(run):

@@ -1,0 +1,78 @@
+"""Building, tried on a book of one short page."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbformat import v4
+from notebooks import code_cells
+
+import qutrit_battery as qb
+from qutrit_battery.commands import chapters
+from qutrit_battery.commands.cli import main
+
+pytestmark = pytest.mark.slow
+TEXT = """# Short
+$$a = b \\tag{4}$$
+
+Eq. (4) is after [these two](https://doi.org/10.1103/PhysRevE.87.042123), and Eq. (5) is not here.
+
+```{bibliography}
+```"""
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    for name in ("book/reference/bibliography.bib", "book/_static/book.css", "_config.yml"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(chapters.SOURCE / name, tmp_path / name)
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/custom")
+    notebook, cells = nbformat.read(chapters.notebooks()["custom"], 4), code_cells("custom")
+    path = tmp_path / "book" / "custom.ipynb"
+    monkeypatch.setattr(chapters, "SOURCE", tmp_path)
+    monkeypatch.setattr(chapters, "notebooks", lambda: {"custom": path})
+
+    def save(edit="", code="pass"):
+        cells["parameters"].source += edit
+        notebook.cells = [v4.new_markdown_cell(TEXT), cells["parameters"], cells["set-up"]]
+        notebook.cells.append(v4.new_code_cell(code))
+        nbformat.write(notebook, path)
+
+    return save
+
+
+def test_an_edited_chapter_is_not_built_as_the_papers(write, tmp_path):
+    write("\n%matplotlib inline\nOmega = gamma_hg / 5")
+    assert main(["chapters", "custom"]) == main(["build", "--out", str(tmp_path / "out")]) == 0
+    page = (tmp_path / "out/book/custom.html").read_text(encoding="utf-8")
+    assert "the chapter custom is edited" in page and "This run changes the defaults" in page
+    assert json.loads((tmp_path / "out/provenance.json").read_text())["edition"]
+    assert round(float(qb.sweep({"N": 10}, workers=1).charging_time)) == 69898
+
+
+def test_plain_jupyter_book_sees_a_change_outside_the_notebook(write, tmp_path):
+    write(code=f"print(open({str(tmp_path / 'word')!r}).read())")
+    for word in ("yesterday", "afterwards"):
+        (tmp_path / "word").write_text(word)
+        command = [Path(sys.executable).with_name("jupyter-book"), "build", "-q", "-W", tmp_path]
+        subprocess.run(command, check=True, capture_output=True)
+        page = (tmp_path / "_build/html/book/custom.html").read_text(encoding="utf-8")
+        assert word in page
+    assert 'href="#eq-4">4</a>' in page and "eq-5" not in page and "Fannes" in page
+    assert page.count("<details") == 1 and "edition" not in page
+
+
+def test_a_failing_chapter_is_named_and_nothing_is_written(write, tmp_path, capsys):
+    write(code="1 / 0")
+    assert main(["build", "--out", str(tmp_path / "out")]) == 1
+    assert "custom failed in cell 4" in capsys.readouterr().err and not (tmp_path / "out").exists()
+
+
+def test_a_pdf_without_tex_is_refused_at_once(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("PATH", "")
+    assert main(["build", "--pdf", "--out", str(tmp_path)]) == 1
+    assert "needs TeX" in capsys.readouterr().err

@@ -1,0 +1,90 @@
+"""What the chapters say stays true for other parameters, and their visible code stands alone."""
+
+import ast
+import re
+
+import pytest
+from notebooks import code_cells, said
+
+from qutrit_battery.commands import chapters
+from qutrit_battery.compendium.notebook import Chapter, num
+from qutrit_battery.parameters.defaults import defaults, parameters_cell
+
+NAMES = list(chapters.notebooks())
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def visible(name):
+    hidden = {"hide-input", "hide-cell", "remove-input"}
+    cells = code_cells(name).values()
+    return [cell.source for cell in cells if not hidden & set(cell.metadata.get("tags", ()))]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in NAMES if visible(name)])
+def test_visible_cells_run_in_a_blank_notebook(name):
+    small = {n: x for n, x in {"N": 6, "J": 3}.items() if n in defaults(name)}
+    namespace = {}
+    imports = "import numpy as np, qutip, qutrit_battery as qb"
+    for source in [parameters_cell(defaults(name) | small), imports, *visible(name)]:
+        assert max(map(len, source.splitlines())) <= 80
+        assert not [x for x in ast.walk(ast.parse(source)) if isinstance(x, ast.ImportFrom)]
+        exec(source, namespace)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [n for n in NAMES if {"Omega", "Omega_MHz"} & defaults(n).keys()])
+def test_no_drive_is_a_result(name):
+    text = said(name, Omega=0, Omega_MHz=0, N=2, J=1)
+    assert "passed:" in text and not re.search(r"\bnan\b", text)
+    assert name != "custom" or "does not charge" in text and "not unique" in text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "values", "words"),
+    [
+        ("introduction", {"gamma_eg": 1e-4}, "the share is 0.0000"),
+        ("conclusion", {"gamma_eg": 1e-4, "N": 10}, "The ratchet fails here"),
+        ("conclusion", {"gamma_he": 0.05}, "works only in part"),
+        ("imperfections", {"gamma_eg": 1e-4}, "holds less even without it"),
+        ("imperfections", {"Omega": 1e-4, "N": 10}, r"`n_eg` \| 4.33e-06 \| 1.1e-05"),
+        ("derivation", {"gamma_hg": 0, "gamma_he": 0}, "Your charger has no series"),
+        ("derivation", {"Omega": 0.1}, "no sign of convergence"),
+        ("cost", {"gamma_hg": 0}, "yield is \\*\\*1\\*"),
+        ("custom", {"battery": "oscillator", "N": 500, "Omega": 1e-6}, r"Steady energy \| 500 "),
+        ("custom", {"delta": 0.2, "gamma_he": 0.01}, r"runs backwards\*\* on 3 of 3"),
+        ("custom", {"n_eg": 0.5}, r"runs backwards\*\* on 3 of 3"),
+        ("custom", {"N": 50, "Omega": 0.01, "gamma_he": 0.01, "anharmonicity": -0.01}, "4.9 "),
+        ("custom", {"gamma_hg": 1e-5, "gamma_eg": 1e-6, "Omega": 1e-3}, r"Steady energy \| 3 "),
+        ("device", {"N": 50, "lifetime_battery_us": 100}, r"\| 0.4535 \| never"),
+        ("device", {"temperature_mK": 500, "dephasing_time_us": 1}, "runs backwards"),
+        ("precision", {"gamma_he": 3, "N": 50}, "too rare to resolve"),
+    ],
+)
+def test_sentences_follow_the_result(name, values, words):
+    text = said(name, **{"N": 3} | values)
+    assert "passed:" in text and re.search(words, text), text
+
+
+def test_an_edited_cell_is_checked_even_after_a_whole_run():
+    source = "# Parameters: edit them\nJ = 3\n"
+    namespace = {"In": [source], "J": 3, "Omega": "2e-2", "left_over": 1}
+    assert Chapter("spin", namespace).changed == {"J": 3, "Omega": 0.02}
+    namespace["In"].append(source + "Omga = 1")
+    with pytest.raises(ValueError, match="Omga = 1.*Omega"):
+        Chapter("spin", namespace | {"Omga": 1})
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(2.345e-11, "2.345e-11"), (-3e-15, "0"), (25467.0, "25470"), (float("inf"), "never")],
+)
+def test_prose_keeps_a_faint_rate_and_drops_noise(value, text):
+    assert num(value) == text
+
+
+@pytest.mark.parametrize("value", [1.1, float("nan")])
+def test_a_chapters_check_can_fail(value):
+    with pytest.raises(AssertionError, match="off by"):
+        Chapter("spin", {}).check("it is one", [1, value], 1, 0.05)
