@@ -42,6 +42,7 @@ refresh: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py
 	$(BIN)/python benchmarks/sweep.py
+	$(BIN)/python benchmarks/waiting.py
 
 lock:
 	$(LOCK) pyproject.toml --all-extras -o requirements.txt
@@ -51,12 +52,12 @@ clean:
 	rm -rf _build
 
 $(READY): requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q -r requirements.txt
 	$(BIN)/python -m pip install -q --no-deps --no-build-isolation -e .
 	touch $@
 
 $(LAB)/.ready: requirements-lab.txt
-	$(PYTHON) -m venv $(LAB)
+	test -x $(LAB)/bin/pip || $(PYTHON) -m venv $(LAB)
 	$(LAB)/bin/python -m pip install -q -r requirements-lab.txt
 	touch $@
