@@ -79,6 +79,7 @@ def test_every_spelling_means_the_same(dry_run, content, suffix):
         ("gamma_eg_tau: [5, 2]", ["increasing"]),
         ("N = 12", ["name: value"]),
         ("N: [", ["line 1"]),
+        ("# 初期\nN: 3".encode("cp932"), ["save it as UTF-8"]),
         ("", ["no parameters"]),
         pytest.param("N: " + "[" * 5000, ["nested"], id="deep"),
         pytest.param("#" * 300_000, ["larger"], id="large"),

@@ -33,6 +33,8 @@ def read_file(path: Path) -> list[tuple[str, Any]]:
         return pairs
     except OSError as error:
         problem = f"cannot be read: {error.strerror}"
+    except UnicodeDecodeError:
+        problem = "is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
     except RecursionError:
         problem = TOO_DEEP
     except yaml.MarkedYAMLError as error:
