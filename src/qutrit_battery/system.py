@@ -130,7 +130,7 @@ class Battery:
 
     @property
     def shifts(self) -> Array:
-        """E_n - n: what the rotating frame leaves of the level energies."""
+        """What the rotating frame leaves of the level energies, E_n - n."""
         n = np.arange(self.N + 1.0)
         return np.asarray(self.anharmonicity * n * (n - 1) / 2)
 
