@@ -52,7 +52,11 @@ def assert_whole(page):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_page_is_whole(name, visit):
-    assert_whole(visit(HTML / f"{name}.html"))
+    page = visit(HTML / f"{name}.html")
+    assert_whole(page)
+    page.set_viewport_size({"width": 1280, "height": 800})
+    cut = "boxes => boxes.filter(x => x.scrollWidth > x.clientWidth + 2).map(x => x.textContent)"
+    assert not page.locator("div.math, div.math mjx-container").evaluate_all(cut)
 
 
 def test_a_reruns_page_is_whole(visit, tmp_path):

@@ -76,6 +76,14 @@ def share_toggles(app: Sphinx, tree: nodes.document) -> None:
             cell["shares_toggle"] = True
 
 
+def keep_captions(app: Sphinx, tree: nodes.document, _page: str) -> None:
+    """In print, no page ends between a figure and its caption."""
+    if app.builder.format == "latex":
+        for image in list(tree.findall(nodes.image)):
+            glue = nodes.raw("", r"\par\nopagebreak", format="latex")
+            image.parent.insert(image.parent.index(image) + 1, glue)
+
+
 def _attribute(node: Any, name: str) -> Any:
     return node.get(name) if isinstance(node, nodes.Element) else None
 
@@ -89,7 +97,7 @@ def set_anchors(app: Sphinx, tree: nodes.document) -> None:
             node.parent.insert(node.parent.index(node), target)
             domain.anonlabels[name] = app.env.docname, name
     for formula in tree.findall(nodes.math_block):
-        if TAG.search(formula.astext()) and app.builder.format != "html":
+        if TAG.search(formula.astext()):
             # Sphinx would wrap it in `split`, which allows no tag.
             formula[:] = [nodes.Text(rf"\begin{{equation*}}{formula.astext()}\end{{equation*}}")]
             formula["nowrap"] = True
@@ -157,4 +165,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", share_toggles)
     app.connect("doctree-read", set_anchors)
     app.connect("doctree-resolved", link_mentions)
+    app.connect("doctree-resolved", keep_captions)
     return {"parallel_read_safe": False}
