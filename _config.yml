@@ -52,6 +52,7 @@ sphinx:
         \newenvironment{sphinxVerbatimInput}{}{}
         \newenvironment{sphinxVerbatimOutput}{}{}
         \newenvironment{sphinxclasstag_colophon}{\par\footnotesize\raggedright}{\par}
+        \newcolumntype{T}{L}
         \renewcommand{\_}{\textunderscore\allowbreak}
         \renewenvironment{sphinxthebibliography}[1]
           {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
@@ -60,5 +61,6 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
