@@ -5,7 +5,7 @@ import warnings
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy  # loads its parts on first use, so commands start sooner
 
 from . import validation as check
 from .dynamics import charge, progress_bar
@@ -88,7 +88,7 @@ def optimal_schedule(
         for steps in STEP_COUNTS:
             if not accurate(best, steps):
                 continue
-            result = minimize(
+            result = scipy.optimize.minimize(
                 loss,
                 best / scale,
                 args=(steps,),

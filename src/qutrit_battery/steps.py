@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # loads its parts on first use, so commands start sooner
 from numpy.polynomial import legendre
-from scipy.special import eval_legendre
 
 from .galerkin import AT_START, continuous_series
 from .validation import Array
@@ -57,4 +57,4 @@ class Polynomial(Step):
 
     def _sum(self, series: Array, times: Array) -> Array:
         x = 2 * (times - self.start) / (self.end - self.start) - 1
-        return np.asarray(eval_legendre(np.arange(len(series)), x[:, None]) @ series)
+        return np.asarray(scipy.special.eval_legendre(np.arange(len(series)), x[:, None]) @ series)

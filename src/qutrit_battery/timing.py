@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # loads its parts on first use, so commands start sooner
 
 from . import validation as check
 from .dynamics import charge
@@ -142,7 +142,7 @@ def _first_crossing(step: Step, sector: Sector, target: float, tolerance: float)
             pair = times[max(after - 1, 0)], times[after]
             if measures(pair[0])[0] * measures(pair[1])[0] >= 0:
                 return float(pair[1])
-            return float(brentq(lambda t: measures(t)[0][0], *pair, rtol=1e-13))
+            return float(scipy.optimize.brentq(lambda t: measures(t)[0][0], *pair, rtol=1e-13))
     raise _unresolved(start)
 
 
