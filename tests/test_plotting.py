@@ -30,3 +30,12 @@ def test_the_summary_changes_with_the_time_axis_and_the_order():
 
     x, y = np.arange(4), np.array([1, 2, 3, 4])
     assert len({summary(x, y), summary(100 * x, y), summary(x, y[[0, 2, 1, 3]])}) == 3
+
+
+def test_small_numbers_keep_their_power_of_ten():
+    plotting.use_style()
+    figure, (ax,) = plotting.panels(1)
+    bar = figure.colorbar(ax.pcolormesh([0, 3e7], [0, 2e-4], [[5e-6]], vmin=0))
+    plotting.picture(figure, "png")
+    shown = [axis.get_offset_text().get_text() for axis in (ax.xaxis, ax.yaxis, bar.ax.yaxis)]
+    assert shown == [rf"$\times10^{{{power}}}$" for power in ("7", "−4", "−6")]

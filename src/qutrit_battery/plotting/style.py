@@ -1,12 +1,14 @@
 """Colour tells cases apart; line style tells models apart."""
 
 import io
+import re
 from typing import Any
 
 import matplotlib.pyplot as plt
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import ScalarFormatter
 
 # The colour-blind-safe palette of Okabe and Ito, without its pale yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -28,7 +30,6 @@ def use_style() -> None:
             "axes.titlesize": 10,
             "axes.titlelocation": "left",
             "axes.formatter.limits": (-3, 5),
-            "axes.formatter.use_mathtext": True,
             "axes.formatter.useoffset": False,
             "figure.constrained_layout.use": True,
             "figure.facecolor": "white",
@@ -43,8 +44,18 @@ def use_style() -> None:
     )
 
 
+class _Ticks(ScalarFormatter):
+    """Only the power of ten is a formula. Typesetting every tick as one is slow."""
+
+    def get_offset(self) -> str:
+        return re.sub(r"^1e(.+)$", r"$\\times10^{\1}$", super().get_offset())
+
+
 def picture(figure: Figure, kind: str) -> bytes:
     """The figure as a png, svg or pdf file, with no date in it."""
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        if type(axis.get_major_formatter()) is ScalarFormatter:
+            axis.set_major_formatter(_Ticks())
     file = io.BytesIO()
     blank = {"png": "Software", "svg": "Date", "pdf": "CreationDate"}[kind]
     figure.savefig(file, format=kind, dpi=130 if kind == "png" else 200, metadata={blank: None})
