@@ -26,6 +26,8 @@ KERNEL_OPTIONS = [
     "--HistoryManager.enabled=False",
     # Before the first cell, so that complaints about the user's set-up stay off the page.
     "--IPKernelApp.exec_lines=import matplotlib.font_manager",
+    # Imports and figures make many objects and little garbage.
+    "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000)",
 ]
 
 
