@@ -130,7 +130,8 @@ def main():
     ax.loglog([50], [base[label]], "^", label="mesolve, best setting")
     ax.set(xlabel="battery size $N$", ylabel="seconds to charge to full")
     ax.legend()
-    figure.savefig(PAGES / "scaling.png", dpi=130)
+    for kind in ("svg", "pdf"):
+        (PAGES / f"scaling.{kind}").write_bytes(plotting.picture(figure, kind))
 
 
 OSCILLATOR = qb.Charger(Omega=0.01, gamma_he=0.01), qb.Battery.oscillator(50)
