@@ -39,3 +39,14 @@ def test_small_numbers_keep_their_power_of_ten():
     plotting.picture(figure, "png")
     shown = [axis.get_offset_text().get_text() for axis in (ax.xaxis, ax.yaxis, bar.ax.yaxis)]
     assert shown == [rf"$\times10^{{{power}}}$" for power in ("7", "−4", "−6")]
+
+
+def test_a_picture_keeps_the_tick_format_that_its_author_chose():
+    plotting.use_style()
+    figure, (plain, shifted) = plotting.panels(2)
+    plain.set_ylim(0, 3e7)
+    plain.ticklabel_format(style="plain")
+    shifted.set_ylim(1, 1 + 3e-6)
+    shifted.ticklabel_format(useOffset=True)
+    plotting.picture(figure, "png")
+    assert [ax.yaxis.get_offset_text().get_text() for ax in (plain, shifted)] == ["", "1e−6+1"]

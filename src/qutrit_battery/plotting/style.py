@@ -48,14 +48,14 @@ class _Ticks(ScalarFormatter):
     """Only the power of ten is a formula. Typesetting every tick as one is slow."""
 
     def get_offset(self) -> str:
-        return re.sub(r"^1e(.+)$", r"$\\times10^{\1}$", super().get_offset())
+        return re.sub(r"^1e(.?\d+)$", r"$\\times10^{\1}$", super().get_offset())
 
 
 def picture(figure: Figure, kind: str) -> bytes:
     """The figure as a png, svg or pdf file, with no date in it."""
     for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
-        if type(axis.get_major_formatter()) is ScalarFormatter:
-            axis.set_major_formatter(_Ticks())
+        if type(formatter := axis.get_major_formatter()) is ScalarFormatter:
+            formatter.__class__ = _Ticks  # a new one would lose the axis's own settings
     file = io.BytesIO()
     blank = {"png": "Software", "svg": "Date", "pdf": "CreationDate"}[kind]
     figure.savefig(file, format=kind, dpi=130 if kind == "png" else 200, metadata={blank: None})
