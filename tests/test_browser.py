@@ -55,6 +55,7 @@ def test_page_is_whole(name, visit):
     page = visit(HTML / f"{name}.html")
     assert_whole(page)
     page.set_viewport_size({"width": 1280, "height": 800})
+    visit(HTML / f"{name}.html")  # MathJax sizes formulas once, for the width that it finds
     cut = "boxes => boxes.filter(x => x.scrollWidth > x.clientWidth + 2).map(x => x.textContent)"
     assert not page.locator("div.math, div.math mjx-container").evaluate_all(cut)
 
