@@ -1,7 +1,6 @@
 """The command `qutrit-battery`. Heavy tools load only once the input has been accepted."""
 
 import json
-import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +15,7 @@ from ..parameters.meanings import PARAMETERS
 from ..parameters.reading import complete, read_values
 from ..parameters.spelling import InputError
 from . import chapters as book
+from .signals import interruptible
 
 PATH = click.Path(path_type=Path)
 force_option = click.option("--force", is_flag=True, help="Replace an earlier result.")
@@ -138,11 +138,9 @@ def sweep(file: Path, out: Path, force: bool, **options: Any) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 for success, 2 for input that was refused, 1 for a run that failed."""
-    for name in ("SIGTERM", "SIGHUP"):  # clean up as for Ctrl-C, unless under nohup
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
     try:
-        return int(cli.main(arguments, "qutrit-battery", standalone_mode=False) or 0)
+        with interruptible():
+            return int(cli.main(arguments, "qutrit-battery", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
         return error.exit_code
