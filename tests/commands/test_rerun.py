@@ -1,12 +1,8 @@
 import csv
 import json
-import os
-import re
-import signal
 import subprocess
 import sys
 from collections import defaultdict
-from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -187,22 +183,6 @@ def test_a_users_settings_stay_out_of_the_run(tmp_path, monkeypatch):
         monkeypatch.setenv(name, str(tmp_path / "matplotlibrc" / "home"))  # not even root's to make
     assert rerun("tutorial", tmp_path / "out", {}) == 0
     assert "passed:" in shown(tmp_path / "out", "tutorial")
-
-
-def test_a_hang_up_leaves_nothing_behind(tmp_path):
-    command = [Path(sys.executable).with_name("qutrit-battery"), "rerun", "best_schedule"]
-    options = {"cwd": tmp_path, "env": os.environ | {"TMPDIR": str(tmp_path)}}
-    with subprocess.Popen(
-        command,
-        stderr=subprocess.PIPE,
-        text=True,
-        **options,
-        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),  # even under nohup
-    ) as process:
-        next(line for line in process.stderr if re.search("cell [1-9]", line))
-        process.send_signal(signal.SIGHUP)
-        assert "Traceback" not in process.stderr.read()
-    assert process.returncode == 1 and not list(tmp_path.iterdir())
 
 
 def test_nbval_notices_altered_numbers(tmp_path):

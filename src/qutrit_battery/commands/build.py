@@ -9,7 +9,6 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
-from threading import Event
 
 import nbformat
 import yaml
@@ -26,6 +25,7 @@ from ..parameters.spelling import InputError
 from . import chapters
 from .execute import RunError, execute
 from .results import result_folder
+from .signals import postponed
 
 PDF = "qutrit-battery.pdf"
 
@@ -84,8 +84,7 @@ def _executed(
     shares: dict[str, Values], figures: str, workers: int | None
 ) -> dict[str, NotebookNode]:
     """Each chapter in a kernel of its own, several at a time."""
-    stop = Event()
-    with ThreadPoolExecutor(workers or cpu_count()) as pool:
+    with postponed() as stop, ThreadPoolExecutor(workers or cpu_count()) as pool:
         jobs = {}
         for name, share in shares.items():
             values = complete(defaults(name), share) if share else None
@@ -94,9 +93,10 @@ def _executed(
         try:
             done = tqdm(as_completed(jobs), "running the chapters", len(jobs), unit="chapter")
             return {jobs[job]: job.result() for job in done}
-        finally:
-            stop.set()
+        except BaseException:
+            stop.requested = True
             pool.shutdown(cancel_futures=True)
+            raise
 
 
 def _changes_defaults(notebook: NotebookNode) -> bool:

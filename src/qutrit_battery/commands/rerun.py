@@ -12,15 +12,16 @@ from . import chapters
 from .execute import execute
 from .page import exporter, page
 from .results import result_folder
+from .signals import postponed
 
 
 def rerun(name: str, values: Values, out: Path, force: bool) -> Path:
     """Run the chapter into `out`, and return the page to open."""
     record: dict[str, object] = {"chapter": name}
     with result_folder(out, force, record) as folder:
-        with ThreadPoolExecutor(1) as meanwhile:
+        with postponed() as stop, ThreadPoolExecutor(1) as meanwhile:
             meanwhile.submit(exporter)
-            notebook = execute(name, values, export=folder)
+            notebook = execute(name, values, export=folder, stop=stop)
         if (derived := folder / "derived.json").exists():
             record["derived"] = json.loads(derived.read_text())
             derived.unlink()
