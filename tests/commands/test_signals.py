@@ -18,7 +18,7 @@ SPY = """
 import os, sys, time
 def stall():
     open(os.path.join(os.environ["REPORTS"], str(os.getpid())), "w").close()
-    time.sleep(600)
+    time.sleep(120)
 if "ipykernel_launcher" in sys.orig_argv:
     if os.environ["STAGE"] == "start":
         stall()
@@ -96,8 +96,9 @@ def test_a_stopped_command_leaves_nothing_behind(tmp_path, arguments, stage, nam
         while process.poll() is None and not any(reports.iterdir()):
             time.sleep(0.02)
         process.send_signal(signal.Signals[name])
-        said = process.communicate(timeout=300)[1]
-    assert process.returncode == 1 and message in said and "Traceback" not in said, said
+        said = process.communicate()[1]
+    (line,) = (line for line in said.splitlines() if line.strip() and "%|" not in line)
+    assert process.returncode == 1 and line.startswith("error: ") and message in line
     assert not list(work.iterdir())
     for report in reports.iterdir():
         with pytest.raises(ProcessLookupError):

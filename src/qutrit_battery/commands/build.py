@@ -91,8 +91,9 @@ def _executed(
             job = pool.submit(execute, name, values, figures=figures, progress=False, stop=stop)
             jobs[job] = name
         try:
-            done = tqdm(as_completed(jobs), "running the chapters", len(jobs), unit="chapter")
-            return {jobs[job]: job.result() for job in done}
+            # Closed before any error is printed, which then has a line of its own.
+            with tqdm(as_completed(jobs), "running chapters", len(jobs), unit="chapter") as done:
+                return {jobs[job]: job.result() for job in done}
         except BaseException:
             stop.requested = True
             pool.shutdown(cancel_futures=True)

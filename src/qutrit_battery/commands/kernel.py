@@ -31,6 +31,8 @@ def run(
     notebook: NotebookNode, environment: dict[str, str], stop: Stop, **hooks: Any
 ) -> NotebookNode:
     """The notebook as papermill executes it. A request to `stop` raises KeyboardInterrupt."""
+    if stop.requested:
+        raise KeyboardInterrupt
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # it raises what it logs
     started: list[Popen[bytes]] = []
     # In a thread of its own: papermill blocks, and Ctrl-C in its loop breaks its clean-up.
