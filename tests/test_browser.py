@@ -19,6 +19,11 @@ PROSE = """() => {
     copy.querySelectorAll("pre, code, script, style, mjx-container").forEach(x => x.remove());
     return copy.textContent;
 }"""
+TYPESET = """async () => {
+    await window.MathJax?.startup?.promise;
+    document.body.offsetHeight;  // a layout asks for the fonts
+    await document.fonts.ready;
+}"""
 
 
 @pytest.fixture
@@ -28,8 +33,9 @@ def visit(browser):
     page.on("pageerror", lambda error: problems.append(str(error)))
 
     def open_page(path):
-        page.goto(path.as_uri(), wait_until="networkidle")
-        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        # Local files leave the network idle before deferred scripts, such as MathJax, have run.
+        page.goto(path.as_uri(), wait_until="load", timeout=120_000)
+        page.evaluate(TYPESET)
         return page
 
     yield open_page
