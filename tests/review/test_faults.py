@@ -8,7 +8,7 @@ import pytest
 import qutrit_battery as qb
 from qutrit_battery import effective, generator, review, system
 from qutrit_battery.commands.cli import main
-from qutrit_battery.review import by_inversion, report, setups, theory
+from qutrit_battery.review import by_inversion, oscillator, report, setups, theory
 
 
 def wrong_sign(patch):
@@ -96,8 +96,7 @@ FAULTS = {
     ),
     "no leak": (
         other_chargers(g=1, gamma_he=0),
-        "maximal-ergotropy misprint-missing-g oscillator-holds misprint-reversed-jump "
-        "fourth-order-is-small",
+        "maximal-ergotropy misprint-missing-g misprint-reversed-jump fourth-order-is-small",
     ),
     "strong drive": (
         other_chargers(Omega=0.1),
@@ -106,7 +105,7 @@ FAULTS = {
     ),
     "strong leak": (
         other_chargers(gamma_he=0.3),
-        "thermal-starts-rise charging-dominates insensitive-to-beta",
+        "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds",
     ),
 }
 
@@ -129,6 +128,13 @@ def test_a_changed_verdict_fails_the_command(monkeypatch, capsys):
     other_circuit(monkeypatch)
     monkeypatch.setattr(review, "CLAIMS", [theory.fluxonium])
     assert main(["verify"]) == 1 and "CHANGED: fluxonium" in capsys.readouterr().out
+
+
+def test_a_choice_of_ours_never_counts_against_the_authors(monkeypatch):
+    other_circuit(monkeypatch)
+    monkeypatch.setattr(setups, "BETAS", (np.inf, 1.0))
+    for claim in (theory.fluxonium, oscillator.oscillator_holds):
+        assert claim.evaluate(review.Setups())["verdict"] == "untestable"
 
 
 def test_the_independent_comparison_sees_a_fault(monkeypatch):

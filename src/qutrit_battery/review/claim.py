@@ -89,6 +89,11 @@ def graded(*parts: Any) -> str:
     return REPRODUCED if all(held) else PARTLY if any(held) else DIFFERS
 
 
+def for_our_choices(met: Any) -> str:
+    """Where the paper leaves a value open, one of ours can confirm a claim but not refute it."""
+    return REPRODUCED if np.any(met) else UNTESTABLE
+
+
 def identity(what: str, actual: Any, expected: Any, tolerance: Tolerance = EXACT) -> Finding:
     """Compare two things that should be equal. Rounding noise is not printed: it varies."""
     error = np.abs(np.subtract(actual, expected)).max() / np.abs(expected).max()

@@ -19,6 +19,7 @@ from .claim import (
     Finding,
     claim,
     every,
+    for_our_choices,
     graded,
     identity,
 )
@@ -144,7 +145,7 @@ def charger_stays_low(s: Setups) -> Finding:
     )
 
 
-@claim("Sec. III", "review", DECADE, PARTLY)
+@claim("Sec. III", "review", DECADE)
 def fluxonium(_: Setups) -> Finding:
     """In a fluxonium at flux 0.05 to 0.15, gamma_he is of the order of gamma_eg, and gamma_hg
     is an order of magnitude larger."""
@@ -156,4 +157,4 @@ def fluxonium(_: Setups) -> Finding:
         f"gamma_hg / gamma_he is {(hg / he).min():.1f} to {(hg / he).max():.1f}. "
         f"Both statements hold at {holds.sum()} of {holds.size} evenly spaced fluxes."
     )
-    return text, graded(*holds)
+    return text, for_our_choices(holds)
