@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from . import fingerprint as fingerprint
 from .arrival import Arrival, arrival_time
 from .closed_form import closed_form_populations, rung_bias
 from .dynamics import Run, charge

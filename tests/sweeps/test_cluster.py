@@ -1,12 +1,15 @@
 """A Dask cluster of real processes on loopback, with one fault at a time."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
+import qutrit_battery as qb
 from qutrit_battery.commands.cli import main
 from qutrit_battery.sweeps.checkpoint import Checkpoint
 
@@ -88,3 +91,15 @@ def test_a_lost_process_costs_no_finished_point(victim, words, start, tmp_path, 
     assert len((tmp_path / "t.csv.partial").read_text().splitlines()) > 1
     assert sweep(tmp_path, capfd, "--workers", "1")[0] == 0
     assert sorted(os.listdir(tmp_path)) == ["g.yml", "t.csv"]
+
+
+def test_a_worker_that_loaded_an_edit_in_a_subfolder_is_refused(start, tmp_path, capfd):
+    copy = shutil.copytree(Path(qb.__file__).parent, tmp_path / "other" / "qutrit_battery")
+    edited = copy / "parameters" / "systems.py"
+    original = edited.read_text()
+    edited.write_text(original.replace('values["N"] / 2', 'values["N"]'))
+    address = start(SCHEDULER)[1]
+    start(WORKER % (f"sys.path.insert(0, {str(copy.parent)!r}); import qutrit_battery", address))
+    edited.write_text(original)  # too late: the worker may have loaded it
+    status, (line,) = sweep(tmp_path, capfd, "--scheduler", address)
+    assert status == 1 and "where this computer has" in line

@@ -84,18 +84,14 @@ def _portable_task() -> Callable[[Batch, str | None], tuple[str, Any]]:
     """A local function travels by value, so the scheduler can do without this package."""
 
     def task(batch: list[Any], expected: str | None) -> tuple[str, Any]:
-        import hashlib
         import importlib
-        from pathlib import Path
 
         try:
             package = importlib.import_module("qutrit_battery")
         except ImportError as error:
             return f"no working qutrit-battery ({error})", None
-        # The sources count too: two checkouts can share a version number.
-        sources = sorted(Path(str(package.__file__)).parent.glob("*.py"))
-        digest = hashlib.sha256("".join(p.read_text("utf-8") for p in sources).encode())
-        found = f"qutrit-battery {package.__version__} (sources {digest.hexdigest()[:7]})"
+        sources = package.fingerprint.SOURCES if hasattr(package, "fingerprint") else "older"
+        found = f"qutrit-battery {package.__version__} (sources {sources})"
         if found != expected:
             return found, None
         return found, importlib.import_module("qutrit_battery.sweeps.point").evaluate_batch(batch)
