@@ -1,8 +1,11 @@
 import csv
 import json
+import os
+import shutil
 import subprocess
 import sys
 from collections import defaultdict
+from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -14,6 +17,7 @@ from notebooks import code_cells, live_kernel, text_of
 import qutrit_battery as qb
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
+from qutrit_battery.commands.execute import execute
 from qutrit_battery.compendium.fluxonium import rate_ratios
 from qutrit_battery.parameters.defaults import defaults
 
@@ -199,3 +203,24 @@ def test_nbval_notices_altered_numbers(tmp_path):
     command = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout.count("FAILED") == len(changes), done.stdout
+
+
+def test_the_kernel_runs_the_code_on_a_relative_search_path(tmp_path):
+    mine = tmp_path / "mine"
+    for folder in ("src", "book"):
+        shutil.copytree(chapters.SOURCE / folder, mine / folder)
+    shutil.copy(chapters.SOURCE / "_toc.yml", mine)
+    with (mine / "src/qutrit_battery/__init__.py").open("a") as file:
+        file.write("print('my own copy')")
+    command = [Path(sys.executable).with_name("qutrit-battery"), "rerun", "tutorial"]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": "mine/src"}, check=True)
+    assert "my own copy" in shown(tmp_path / "results/tutorial", "tutorial")
+
+
+def test_printed_text_is_stored_in_one_piece(tmp_path, monkeypatch):
+    code = "import time\nfor i in 'ab': print(i, flush=True); time.sleep(0.3)"
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), tmp_path / "a"
+    )
+    monkeypatch.setitem(chapters.notebooks(), "custom", tmp_path / "a")
+    assert [x.text for x in execute("custom", progress=False).cells[0].outputs] == ["a\nb\n"]

@@ -3,9 +3,11 @@
 import logging
 import os
 import signal
+import site
 import tempfile
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from pathlib import Path
 from subprocess import Popen
 from typing import Any
 
@@ -46,6 +48,7 @@ def run(
             kernel_manager_class=_manager(scratch, environment, started),
             extra_arguments=list(OPTIONS),
             shutdown_kernel="immediate",
+            coalesce_streams=True,  # how printed text is cut into messages depends on timing
             **hooks,
         )
         try:
@@ -59,6 +62,16 @@ def run(
                 wait([job], POLL)
     executed: NotebookNode = job.result()
     return executed
+
+
+def _search_path() -> str:
+    """A PYTHONPATH with which the kernel, which starts elsewhere, imports the code that we did."""
+    home = Path(__file__).resolve().parents[2]
+    installed = [*site.getsitepackages(), site.getusersitepackages()]
+    ours = [] if home in (Path(folder).resolve() for folder in installed) else [str(home)]
+    given = os.environ.get("PYTHONPATH", "")
+    theirs = [os.path.abspath(entry) for entry in given.split(os.pathsep)] if given else []
+    return os.pathsep.join(ours + theirs)
 
 
 def _kill(process: Popen[bytes]) -> None:
@@ -84,6 +97,7 @@ def _manager(
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             variables = os.environ | environment | {"IPYTHONDIR": folder}
+            variables["PYTHONPATH"] = _search_path()
             await super().start_kernel(**options | {"cwd": folder, "env": variables})
             started.append(self.provisioner.process)  # type: ignore[union-attr]
 
