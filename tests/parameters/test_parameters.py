@@ -184,3 +184,14 @@ def test_accepted_parameters_survive_a_file_and_a_cell(tmp_path_factory, drawn):
         assert read_values(read_file(folder / name), PARAMETERS) == values
     exec(parameters_cell(values), {}, namespace := {})
     assert namespace == values
+
+
+@pytest.mark.parametrize("name", ["g_mHz", "Ω mHz", "temperature_MK"])
+def test_case_matters_in_a_unit(name):
+    with pytest.raises(InputError, match="m is milli and M is mega"):
+        read_values([(name, 800)], defaults("device"))
+
+
+@pytest.mark.parametrize("name", ["g_mhz", "G_MHZ", "TEMPERATURE_MK", "temperature_mk"])
+def test_a_name_in_one_case_spells_no_other_unit(name):
+    assert list(read_values([(name, 8)], defaults("device")).values()) == [8]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from .meanings import MAX_N, MAX_N_FIXED_CHAPTERS, PARAMETERS
-from .spelling import InputError, matching_names, nearest, plain, shown
+from .spelling import InputError, matching_names, nearest, plain, refuse_other_unit, shown
 
 Values = dict[str, Any]
 Pairs = Iterable[tuple[str, Any]]
@@ -22,7 +22,8 @@ def read_names(pairs: Pairs, names: Collection[str]) -> Values:
             size = {"N": "J", "J": "N"}.get(str(written).upper(), "")
             hint = f"{size} (N = 2J)" if size in names else nearest(plain(str(written)), names)
             raise InputError(f"{given}: unknown parameter here; the nearest valid name is {hint}")
-        if (name := matches[0]) in found:
+        refuse_other_unit(str(written), name := matches[0])
+        if name in found:
             raise InputError(f"{name} is given twice, as {shown(found[name])} and {shown(value)}")
         found[name] = value
     return found

@@ -17,6 +17,7 @@ SYMBOLS = str.maketrans(
     | {"∞": "inf"}
 )
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?")
+OTHER_UNITS = {"mHz": "MHz", "mHZ": "MHz", "MK": "mK", "Mk": "mK"}  # milli is not mega
 THOUSANDS = r"[+-]?[1-9][0-9]{0,2}%s[0-9]{3}"
 
 
@@ -53,6 +54,16 @@ def matching_names(name: str, names: Collection[str]) -> list[str]:
 
     name = plain(name)
     return [name] if name in names else [n for n in names if skeleton(n) == skeleton(name)]
+
+
+def refuse_other_unit(written: str, name: str) -> None:
+    """Case is free in a name, except where it spells another unit."""
+    for other, unit in OTHER_UNITS.items():
+        if plain(written).endswith(other) and name.endswith(unit) and not written.isupper():
+            raise InputError(
+                f"{shown(written)}: {other} is not {unit}, since m is milli and M is mega. "
+                f"Write {name}, with its value in {unit}"
+            )
 
 
 def read_number(value: Any, whole: bool = False) -> float:
