@@ -66,6 +66,27 @@ def test_plain_jupyter_book_sees_a_change_outside_the_notebook(write, tmp_path):
     assert page.count("<details") == 1 and "edition" not in page
 
 
+def test_a_users_own_files_do_not_disturb_the_build(write, tmp_path, monkeypatch):
+    write()
+    for name in (".#custom.ipynb", "gone.md"):
+        (tmp_path / "book" / name).symlink_to("someone@somewhere.1234")
+    for name in ("random", "signal"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('my script ran')")
+    monkeypatch.chdir(tmp_path)
+    assert main(["build", "--out", "out"]) == 0
+
+
+def test_ten_workers_fit_into_256_open_files(write, tmp_path):
+    nbformat.write(v4.new_notebook(cells=[v4.new_code_cell("1")]), tmp_path / "short.ipynb")
+    code = """if True:
+        import resource
+        resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256))
+        from qutrit_battery.commands import build, chapters
+        chapters.notebooks = lambda: dict.fromkeys("abcdefghijk", "short.ipynb")
+        print(len(build._executed(dict.fromkeys("abcdefghijk"), "png", 10)))"""
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).strip() == b"11"
+
+
 def test_a_failing_chapter_is_named_and_nothing_is_written(write, tmp_path, capsys):
     write(code="1 / 0")
     assert main(["build", "--out", str(tmp_path / "out")]) == 1

@@ -28,6 +28,7 @@ from .results import result_folder
 from .signals import postponed
 
 PDF = "qutrit-battery.pdf"
+FILES_PER_KERNEL, FILES_BESIDE = 30, 100  # open at once, in this process
 
 
 def edition(pairs: Pairs) -> tuple[Values, dict[str, Values]]:
@@ -59,7 +60,12 @@ def build(
     record: dict[str, object] = {}
     with result_folder(out, force, record) as folder, tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch)
-        shutil.copytree(chapters.SOURCE / "book", source / "book", copy_function=shutil.copyfile)
+        shutil.copytree(
+            chapters.SOURCE / "book",
+            source / "book",
+            ignore=_not_sources,
+            copy_function=shutil.copyfile,
+        )
         shutil.copyfile(chapters.SOURCE / "_toc.yml", source / "_toc.yml")
         edited = []
         for name, notebook in _executed(shares, "pdf" if pdf else "svg", workers).items():
@@ -80,11 +86,28 @@ def build(
     return out / (PDF if pdf else "index.html")
 
 
+def _not_sources(folder: str, names: list[str]) -> list[str]:
+    """Hidden files, and links to nothing, such as an editor's locks."""
+    return [name for name in names if name.startswith(".") or not Path(folder, name).exists()]
+
+
+def _kernels(wanted: int) -> int:
+    """As many of the `wanted` kernels as the limit on open files has room for."""
+    if sys.platform == "win32":
+        return wanted
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    if limit == resource.RLIM_INFINITY:
+        return wanted
+    return max(1, min(wanted, (limit - FILES_BESIDE) // FILES_PER_KERNEL))
+
+
 def _executed(
     shares: dict[str, Values], figures: str, workers: int | None
 ) -> dict[str, NotebookNode]:
     """Each chapter in a kernel of its own, several at a time."""
-    with postponed() as stop, ThreadPoolExecutor(workers or cpu_count()) as pool:
+    with postponed() as stop, ThreadPoolExecutor(_kernels(workers or cpu_count())) as pool:
         jobs = {}
         for name, share in shares.items():
             values = complete(defaults(name), share) if share else None
@@ -120,8 +143,17 @@ def _config(given: Values, edited: list[str]) -> str:
 
 def _render(source: Path, builder: str, product: str) -> Path:
     print("rendering the pages", file=sys.stderr)
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
-    command += [str(source), "--builder", builder, "--warningiserror", "--keep-going", "-q"]
+    # -P, or a user's own random.py in the current folder would be imported.
+    command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    command += [
+        "build",
+        str(source),
+        "--builder",
+        builder,
+        "--warningiserror",
+        "--keep-going",
+        "-q",
+    ]
     options = {"LATEXMKOPTS": "-halt-on-error -interaction=nonstopmode"}
     done = subprocess.run(
         command, capture_output=True, text=True, errors="replace", env=os.environ | options
