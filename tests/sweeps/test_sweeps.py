@@ -1,8 +1,13 @@
 import csv
 import json
+import os
+import subprocess
+import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from distributed import LocalCluster
 
@@ -104,3 +109,36 @@ def test_a_fixed_ladder_is_stored_once(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(grid) == 200_000 and grid[199_999]["N"] == 5000 and peak < 5e6
+
+
+@pytest.mark.slow
+def test_a_sweep_beside_a_users_scripts_and_on_a_plain_console(tmp_path):
+    for name in ("random", "signal"):
+        (tmp_path / f"{name}.py").write_text("open('ran', 'w')")
+    (tmp_path / "g.yml").write_text("N: [1, 2]")
+    command = [Path(sys.executable).with_name("qutrit-battery"), "sweep", "g.yml", "--workers", "2"]
+    variables = os.environ | {"PYTHONIOENCODING": "ascii"}
+    done = subprocess.run([*command, "--out", "Ω.csv"], cwd=tmp_path, env=variables)
+    assert done.returncode == 0 and (tmp_path / "Ω.csv").exists()
+    assert not (tmp_path / "ran").exists()
+
+
+def test_an_equal_sweep_may_finish_first(tmp_path, monkeypatch):
+    (tmp_path / "g.yml").write_text("N: [1, 2]")
+    command = ["sweep", str(tmp_path / "g.yml"), "--out", str(tmp_path / "t.csv"), "--workers", "1"]
+    evaluate, partial = sweeps.evaluate, tmp_path / "t.csv.partial"
+
+    def overtaken(point):
+        if point["N"] == 2:
+            monkeypatch.undo()
+            assert main(command) == 0 and not partial.exists()
+        return evaluate(point)
+
+    monkeypatch.setattr(sweeps, "evaluate", overtaken)
+    assert main(command) == 0 and sorted(os.listdir(tmp_path)) == ["g.yml", "t.csv"]
+
+
+def test_a_table_is_not_given_a_workbooks_name(tmp_path, capsys):
+    (tmp_path / "g.yml").write_text("N: [1, 2]")
+    assert main(["sweep", str(tmp_path / "g.yml"), "--out", str(tmp_path / "t.XLSX")]) == 2
+    assert "t.csv" in capsys.readouterr().err and os.listdir(tmp_path) == ["g.yml"]

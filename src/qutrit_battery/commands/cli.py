@@ -1,5 +1,6 @@
 """The command `qutrit-battery`. Heavy tools load only once the input has been accepted."""
 
+import io
 import json
 import sys
 from collections.abc import Sequence
@@ -138,6 +139,8 @@ def sweep(file: Path, out: Path, force: bool, **options: Any) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 for success, 2 for input that was refused, 1 for a run that failed."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a path may hold letters that the console lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with interruptible():
             return int(cli.main(arguments, "qutrit-battery", standalone_mode=False) or 0)

@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from ..parameters.spelling import InputError
@@ -26,7 +27,9 @@ class Checkpoint:
         if not self.path:
             return
         header = _header(grid)
-        text = self.path.read_text(errors="replace") if self.path.exists() else ""
+        text = ""
+        with suppress(FileNotFoundError):
+            text = self.path.read_text(errors="replace")
         first, *lines = (text or header).split("\n")
         if first != header and not _is_format_1_header(first, grid):
             raise InputError(f"{path} is not a checkpoint of this sweep; move or delete it")
@@ -47,8 +50,13 @@ class Checkpoint:
         """Keep these points."""
         self.rows |= rows
         if self.path:
-            with self.path.open("a") as file:
+            # An equal sweep may have finished and removed it. A new file would lack the header.
+            with suppress(FileNotFoundError), open(self.path, "a", opener=_existing) as file:
                 file.write(_lines(rows))
+
+
+def _existing(path: str, flags: int) -> int:
+    return os.open(path, flags & ~os.O_CREAT)
 
 
 def _lines(rows: dict[int, Row]) -> str:

@@ -1,9 +1,10 @@
 """Where the points are computed: on local cores, or on a Dask cluster."""
 
 import logging
+import os
 import time
-from collections.abc import Callable, Generator, Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Any
 
@@ -20,7 +21,20 @@ TIMEOUT = 5  # seconds, for an answer from the scheduler
 def locally(batches: Iterable[Batch], workers: int) -> Results:
     """Results from local processes, as they finish."""
     pool = joblib.Parallel(workers, return_as="generator_unordered")
-    yield from pool(joblib.delayed(evaluate_batch)(batch) for batch in batches)
+    with _safe_search_path():
+        yield from pool(joblib.delayed(evaluate_batch)(batch) for batch in batches)
+
+
+@contextmanager
+def _safe_search_path() -> Iterator[None]:
+    """New Pythons would look in the current folder first, and run a user's own random.py."""
+    before = os.environ.get("PYTHONSAFEPATH")
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        yield
+    finally:
+        os.environ.pop("PYTHONSAFEPATH", None)
+        os.environ.update({"PYTHONSAFEPATH": before} if before else {})
 
 
 def on_dask(batches: Iterable[Batch], address: str, wait: float) -> Results:

@@ -14,10 +14,13 @@ from .point import UNITS
 from .run import sweep
 
 RESULTS = [*UNITS, "error"]
+OTHER_FORMATS = ".xlsx .xls .xlsm .ods .numbers .json .parquet .nc .h5 .npz .pdf .png .html".split()
 
 
 def sweep_to_csv(file: Path, out: Path, force: bool, **options: Any) -> tuple[int, int]:
     """Write one row per point, and return how many points there are and how many failed."""
+    if out.suffix.lower() in OTHER_FORMATS:
+        raise InputError(f"--out {out}: the table is CSV, so name it {out.with_suffix('.csv')}")
     pairs = read_file(file)
     grid = Grid(pairs)
     # A newer parameter gets a column only when it is given, so that released tables keep theirs.
@@ -42,5 +45,5 @@ def sweep_to_csv(file: Path, out: Path, force: bool, **options: Any) -> tuple[in
                 point = grid[index]
                 writer.writerow([*(point[n] for n in names), *(f"{x:.10g}" for x in row), error])
         os.replace(table, out)
-    checkpoint.unlink()
+    checkpoint.unlink(missing_ok=True)  # an equal sweep may have finished first
     return len(grid), sum(map(bool, errors))
