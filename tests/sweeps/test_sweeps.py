@@ -142,3 +142,25 @@ def test_a_table_is_not_given_a_workbooks_name(tmp_path, capsys):
     (tmp_path / "g.yml").write_text("N: [1, 2]")
     assert main(["sweep", str(tmp_path / "g.yml"), "--out", str(tmp_path / "t.XLSX")]) == 2
     assert "t.csv" in capsys.readouterr().err and os.listdir(tmp_path) == ["g.yml"]
+
+
+@pytest.mark.parametrize(
+    "ladder",
+    [pd.DataFrame([1, 2, 3]), pd.DataFrame({"A": [1, 2, 3]}), pd.Series([1, 2, 3], [5, 6, 7])],
+)
+def test_a_labelled_column_is_one_ladder(ladder):
+    result = qb.sweep({"ladder": ladder}, workers=1)
+    assert result.attrs["ladder"] == [1, 2, 3] and float(result.steady_energy) == pytest.approx(3)
+
+
+def test_a_bare_column_stays_an_axis_with_a_warning():
+    with pytest.warns(UserWarning, match="ravel"):
+        assert qb.sweep({"ladder": np.array([[1], [2]])}, workers=1).error.shape == (2,)
+
+
+def test_a_sweep_starts_at_its_temperature():
+    result = qb.sweep({"N": 4, "beta": ["inf", 0.1]}, workers=1)
+    battery = qb.Battery.uniform(4)
+    system = qb.Charger(), battery, qb.optimal_coupling(qb.Charger(), battery)
+    expected = [qb.charging_time(*system, initial=battery.thermal(x)) for x in (np.inf, 0.1)]
+    assert result.charging_time.values == pytest.approx(expected) and expected[1] < expected[0]

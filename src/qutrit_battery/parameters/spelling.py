@@ -94,9 +94,20 @@ def refuse_decimal_commas(text: str) -> None:
         raise InputError("is ambiguous; in a list write decimal points, as in [0.5, 1.5]")
 
 
+def unlabelled(value: Any) -> Any:
+    """A pandas or xarray object as a bare array, so that its labels are never taken for positions.
+
+    A table with one column is that column.
+    """
+    if not hasattr(value, "to_numpy"):
+        return value
+    array = value.to_numpy()
+    return array[:, 0] if array.ndim == 2 and array.shape[1] == 1 else array
+
+
 def read_list(value: Any) -> list[Any]:
     """The items of a list, of text such as [1, 2], or of a single value."""
-    if hasattr(value, "tolist"):
+    if hasattr(value := unlabelled(value), "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple | range):
         return list(value)

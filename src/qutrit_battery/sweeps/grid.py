@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from .. import validation as check
 from ..parameters.defaults import CHAPTERS
 from ..parameters.meanings import PARAMETERS
 from ..parameters.reading import Pairs, Values, complete, read_names, read_value
-from ..parameters.spelling import InputError, shown
+from ..parameters.spelling import InputError, shown, unlabelled
 
 MAX_POINTS = 200_000
 PAGE_ONLY = ("gamma_eg_t_max", "points", "N_check")
@@ -22,7 +23,10 @@ class Grid:
     """Checked `axes` and `fixed` values. `grid[i]` holds every parameter of point i."""
 
     def __init__(self, pairs: Pairs) -> None:
-        given = read_names(pairs, DEFAULTS)
+        given = {name: unlabelled(value) for name, value in read_names(pairs, DEFAULTS).items()}
+        if getattr(given.get("ladder"), "shape", ())[1:] == (1,):
+            message = "ladder is a column, so each row is a battery of one rung; for one battery, "
+            warnings.warn(message + "pass ladder.ravel()", stacklevel=3)
         scanned = {name: value for name, value in given.items() if _is_axis(name, value)}
         self.shape = [len(axis) for axis in scanned.values()]
         check.within_limit("points", math.prod(self.shape), MAX_POINTS, "a sweep")
@@ -68,7 +72,7 @@ def _is_axis(name: str, value: Any) -> bool:
 
 
 def _read_axis(name: str, items: Any) -> list[Any]:
-    axis = [read_value(name, item) for item in getattr(items, "values", items)]
+    axis = [read_value(name, item) for item in items]
     if not axis or len({str(item) for item in axis}) < len(axis):
         raise InputError(f"{name} = {shown(items)}: an axis needs values, each of them once")
     return axis
