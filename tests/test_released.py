@@ -43,6 +43,8 @@ def test_a_result_repeats_and_is_replaced(tmp_path):
     arguments = ["rerun", "custom", "-f", str(folder / "parameters.yml"), "--out", str(folder)]
     assert main(arguments) == 2 and main([*arguments, "--force"]) == 0
     np.testing.assert_allclose(curves(), before, atol=1e-7)
+    kept = (folder / "custom.edited-1.ipynb").read_bytes()  # its record cannot rule edits out
+    assert kept == (RELEASED / "result/custom.ipynb").read_bytes()
 
 
 @pytest.mark.slow

@@ -35,6 +35,15 @@ def test_force_replaces_only_what_was_written(out):
     }
 
 
+def test_force_keeps_every_edit(out, capsys):
+    for edit in ("first", "second"):
+        (out / "a").write_text(edit)
+        write(out, force=True, a="new")
+    found = contents(out)
+    assert (found["a"], found["a.edited-1"], found["a.edited-2"]) == ("new", "first", "second")
+    assert "kept as a.edited-2" in capsys.readouterr().err and len(found) == 5
+
+
 def test_a_users_file_is_never_overwritten(out):
     before = contents(out)
     with pytest.raises(InputError, match="not written by this command"):

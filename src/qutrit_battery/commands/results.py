@@ -1,7 +1,10 @@
 """Result folders. A result appears whole or not at all, and replaces only its own files."""
 
+import hashlib
+import itertools
 import json
 import os
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -31,12 +34,16 @@ def result_folder(out: Path, force: bool, record: dict[str, Any]) -> Iterator[Pa
         new.mkdir()
         yield new
         files = sorted(p.relative_to(new).as_posix() for p in new.rglob("*") if p.is_file())
-        text = json.dumps(provenance() | record | {"files": files}, indent=1)
+        checksums = {name: _checksum(new / name) for name in files}
+        text = json.dumps(provenance() | record | {"files": files, "sha256": checksums}, indent=1)
         (new / RECORD).write_text(text + "\n", encoding="utf-8")
         own = _own_files(out, force)
         _refuse_clashes(out, files, own)
-        retire = [(out / name, Path(scratch, "old", name)) for name in own]
+        kept = {name: _free_name(out / name) for name in _edited(out, own)}
+        retire = [(out / name, kept.get(name, Path(scratch, "old", name))) for name in own]
         _move_all(retire + [(new / name, out / name) for name in [*files, RECORD]])
+        for name, path in kept.items():
+            print(f"note: {name} may hold your edits, and is kept as {path.name}", file=sys.stderr)
         for folder in sorted({(out / name).parent for name in own} - {out}, reverse=True):
             with suppress(OSError):  # only empty folders go
                 folder.rmdir()
@@ -56,6 +63,25 @@ def _own_files(out: Path, force: bool) -> list[str]:
         raise InputError(f"{out / RECORD} is not a record that this version can read") from None
     inside = (n for n, p in paths.items() if p.resolve() == p and p.is_relative_to(out))
     return sorted(name for name in inside if paths[name].is_file())
+
+
+def _edited(out: Path, own: list[str]) -> list[str]:
+    """Those of the earlier result's files that have changed since it was written."""
+    if not own:
+        return []
+    checksums = json.loads((out / RECORD).read_text(encoding="utf-8")).get("sha256")
+    if not isinstance(checksums, dict):  # an older result cannot tell, and invites edits here
+        return [name for name in own if name.endswith(".ipynb") and "/" not in name]
+    return [name for name in own if name != RECORD and checksums.get(name) != _checksum(out / name)]
+
+
+def _checksum(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _free_name(path: Path) -> Path:
+    names = (path.with_stem(f"{path.stem}.edited-{i}") for i in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def _refuse_clashes(out: Path, files: list[str], own: list[str]) -> None:
