@@ -71,4 +71,4 @@ def test_wheel_carries_the_book(tmp_path):
     sources = [p.relative_to(ROOT).as_posix() for p in (ROOT / "book").rglob("*.*") if p.is_file()]
     sources = [name for name in sources if "/." not in name]  # caches of Jupyter and ruff
     expected = {f"qutrit_battery/_source/{name}" for name in [*sources, "_config.yml", "_toc.yml"]}
-    assert expected | {"qutrit_battery/plotting/web/solve.js"} <= packed
+    assert expected | {"qutrit_battery/plotting/web/solve.js", "qutrit_battery_start.py"} <= packed

@@ -103,3 +103,11 @@ def test_a_stopped_command_leaves_nothing_behind(tmp_path, arguments, stage, nam
     for report in reports.iterdir():
         with pytest.raises(ProcessLookupError):
             os.kill(int(report.name), 0)
+
+
+def test_ctrl_c_during_the_imports_gets_one_line(tmp_path):
+    hook = "lambda e, a: e == 'import' and a[0] == 'numpy' and signal.raise_signal(signal.SIGINT)"
+    (tmp_path / "sitecustomize.py").write_text(f"import signal, sys; sys.addaudithook({hook})")
+    command = [Path(sys.executable).with_name("qutrit-battery"), "chapters"]
+    done = subprocess.run(command, env=os.environ | {"PYTHONPATH": tmp_path}, capture_output=True)
+    assert (done.returncode, done.stderr) == (1, b"error: interrupted\n")

@@ -1,0 +1,19 @@
+"""Starts the command. It lies outside the package, to catch a Ctrl-C while that is imported."""
+
+import os
+import signal
+
+
+def main() -> int:
+    """The exit status of `qutrit-battery`."""
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, _stop)
+    from qutrit_battery.commands import cli
+
+    return cli.main()
+
+
+def _stop(*_: object) -> None:
+    """Nothing needs cleaning up yet, and compiled modules garble an exception raised in them."""
+    os.write(2, b"error: interrupted\n")
+    os._exit(1)
