@@ -23,7 +23,7 @@ sphinx:
     extensions:
       - jupyter_book
       - myst_nb
-      - qutrit_battery.commands.typesetting
+      - qutrit_battery.compendium.typesetting
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon

@@ -6,7 +6,7 @@ import qutip
 from pytest import approx
 
 import qutrit_battery as qb
-from qutrit_battery.steady import bulk_state
+from qutrit_battery.analysis.steady_state import bulk_state
 
 FIG_3, FIG_6 = qb.Charger(), qb.Charger(Omega=0.01, gamma_he=0.01)
 UNIFORM, SPIN, OSCILLATOR = qb.Battery.uniform(50), qb.Battery.spin(25), qb.Battery.oscillator(50)

@@ -1,12 +1,22 @@
 """Dissipative qutrit-mediated charging (Zhang and Jing, arXiv:2505.00271), with hbar = E_B = 1."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from . import fingerprint as fingerprint
-from .arrival import Arrival, arrival_time
-from .closed_form import closed_form_populations, rung_bias
-from .dynamics import Run, charge
-from .effective import (
+from . import old_paths
+from .analysis.arrival import Arrival, arrival_time
+from .analysis.best_schedule import ergotropy_gradient, optimal_schedule
+from .analysis.charging import Run, charge
+from .analysis.charging_time import charging_time
+from .analysis.closed_form import closed_form_populations, rung_bias
+from .analysis.photons import PhotonCount, count_photons
+from .analysis.quench import quench_schedule, quench_time
+from .analysis.reference import reference_states, to_qutip
+from .analysis.steady_state import SteadyState, steady_current, steady_state, steady_yield
+from .analysis.time_axis import time_axis
+from .analysis.units import Units
+from .model.effective import (
     EffectiveOperators,
     FourthOrderRates,
     best_constant_coupling,
@@ -16,20 +26,11 @@ from .effective import (
     golden_rule_terms,
     optimal_coupling,
 )
-from .elimination import dyson_series, eliminate
-from .optimise import ergotropy_gradient, optimal_schedule
-from .parameters.systems import quench_time
-from .photons import PhotonCount, count_photons
-from .propagator import Stats
-from .quench import quench_schedule
-from .reference import reference_states, to_qutip
+from .model.elimination import dyson_series, eliminate
+from .model.system import Battery, Charger, Schedule
+from .solver.fixed_point import NotUniqueError
+from .solver.propagator import Stats
 from .states import energy, ergotropy, from_spin, passive_state, to_spin
-from .stationary import NotUniqueError
-from .steady import SteadyState, steady_current, steady_state, steady_yield
-from .system import Battery, Charger, Schedule
-from .timescales import time_axis
-from .timing import charging_time
-from .units import Units
 from .validation import ToleranceError
 
 if TYPE_CHECKING:
@@ -84,9 +85,11 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Load `sweep`, and with it the parameter table, only when it is used."""
+    """Load `sweep`, with its parameter table, or an old module, only when it is used."""
     if name == "sweep":
         from .sweeps.run import sweep
 
         return sweep
+    if name in old_paths.MOVED:
+        return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

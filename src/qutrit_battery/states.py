@@ -18,7 +18,7 @@ from .validation import Array
 if TYPE_CHECKING:
     from qutip import Qobj
 
-    from .system import Battery
+    from .model.system import Battery
 
 Diagonals = dict[int, Array]
 SLACK = 1e-6  # how far a given state may be from normalised, Hermitian and positive

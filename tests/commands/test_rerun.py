@@ -15,10 +15,10 @@ import yaml
 from notebooks import code_cells, live_kernel, text_of
 
 import qutrit_battery as qb
+from qutrit_battery.analysis.fluxonium import rate_ratios
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
 from qutrit_battery.commands.execute import execute
-from qutrit_battery.compendium.fluxonium import rate_ratios
 from qutrit_battery.parameters.defaults import defaults
 
 pytestmark = pytest.mark.slow

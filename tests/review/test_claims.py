@@ -5,10 +5,10 @@ import numpy as np
 from notebooks import text_of
 
 from qutrit_battery import review as claims
+from qutrit_battery.analysis.fluxonium import circuit, rate_ratios
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
 from qutrit_battery.review import report
-from qutrit_battery.review.fluxonium import circuit, rate_ratios
 
 
 def verify(capsys):

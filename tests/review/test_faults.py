@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 import qutrit_battery as qb
-from qutrit_battery import effective, generator, review, system
+from qutrit_battery import review
 from qutrit_battery.commands.cli import main
+from qutrit_battery.model import effective, system
 from qutrit_battery.review import by_inversion, oscillator, report, setups, theory
+from qutrit_battery.solver import sector as generator
 
 
 def wrong_sign(patch):

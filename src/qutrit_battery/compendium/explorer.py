@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .. import galerkin, plotting
-from ..dynamics import charge
-from ..effective import optimal_coupling
-from ..generator import Sector
-from ..parameters.defaults import COMMON, FIG_3, FIG_4, FIG_6, GAMMA_EG_TAU, defaults
+from .. import plotting
+from ..analysis.charging import charge
+from ..analysis.time_axis import time_axis
+from ..model.captions import FIG_3, FIG_4, FIG_6, GAMMA_EG_TAU
+from ..model.effective import optimal_coupling
+from ..model.system import NAMED, Battery, Charger
+from ..parameters.defaults import COMMON, defaults
 from ..parameters.meanings import PARAMETERS
-from ..system import NAMED, Battery, Charger
-from ..timescales import time_axis
+from ..solver import radau
+from ..solver.sector import Sector
 from ..validation import Array
 
-MAX_N = 300
+LARGEST_N = 300
 NAMES = ["battery", "N", *FIG_3, "g", "beta", "loss", "gamma_eg_tau", "fraction", "gamma_eg_t_max"]
 # The range of each slider, which is logarithmic where it starts above zero.
 SLIDERS = {
@@ -42,14 +44,14 @@ def explorer() -> str:
             "meaning": each.meaning,
             "default": "" if default == [] else str(default),
             "low": each.low,
-            "high": MAX_N if name == "N" else min(each.high, 1e300),
+            "high": LARGEST_N if name == "N" else min(each.high, 1e300),
             "words": {"battery": NAMED, "beta": ["inf"], "gamma_eg_tau": [""]}.get(
                 name, each.words
             ),
             "slider": SLIDERS.get(name),
         }
     data = {"parameters": parameters, "presets": presets(), "ladders": ladders()}
-    data |= {"stencils": stencils(), "stepper": galerkin.constants()}
+    data |= {"stencils": stencils(), "stepper": radau.constants()}
     return plotting.widget("explore", data, "draw", "banded", "solve", "controls", "explore")
 
 

@@ -16,14 +16,14 @@ import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from ..dynamics import charge
+from ..analysis.charging import charge
+from ..analysis.reference import reference_states, to_qutip
+from ..model.system import Battery, Charger, Schedule, as_schedule
 from ..parameters.defaults import defaults as default_values
 from ..parameters.provenance import versions
 from ..parameters.reading import Values, complete
 from ..parameters.spelling import shown
 from ..plotting import picture, use_style
-from ..reference import reference_states, to_qutip
-from ..system import Battery, Charger, Schedule, as_schedule
 from . import CHANGED, EXPORT_VARIABLE, FORMAT_VARIABLE, figure_data, first_cell, live
 from .prose import num, rate, say, share, table
 

@@ -5,29 +5,19 @@ import json
 import math
 from typing import Any
 
+from ..analysis import fluxonium
+from ..model import captions
+from ..model.captions import FIG_3, FIG_4, FIG_6
 from .meanings import PARAMETERS
 from .reading import Values
 
 HEADER = "# Parameters"  # starts a chapter's first cell, and the cell that papermill adds
 
-# From the captions of the paper.
-FIG_3: Values = {
-    "Omega": 0.005,
-    "Delta": 0.1,
-    "delta": 0.01,
-    "gamma_hg": 0.1,
-    "gamma_eg": 0.01,
-    "gamma_he": 0.0,
-}
-FIG_4 = FIG_3 | {"gamma_he": 0.01}
-FIG_6 = FIG_4 | {"Omega": 0.01}  # and Figs. 7, 9, 10, 11
-GAMMA_EG_TAU = 500.0  # the quench of Fig. 11
-
-# The rest is ours, but for the sizes.
+# Ours, but for the sizes.
 COMMON: Values = {
     "battery": "uniform",
-    "N": 50,
-    "J": 25.0,
+    "N": captions.N,
+    "J": captions.N / 2,
     "ladder": [],
     "dephasing": 0.0,
     "n_hg": 0.0,
@@ -52,9 +42,9 @@ COMMON: Values = {
     "segments": 8,
     "gamma_eg_duration": "auto",
     "g_error": 0.1,
-    "E_J": 8.9,
-    "E_C": 2.5,
-    "E_L": 0.5,
+    "E_J": fluxonium.E_J,
+    "E_C": fluxonium.E_C,
+    "E_L": fluxonium.E_L,
     "flux": 0.1,
     "seed": 1,
 }

@@ -6,7 +6,7 @@ from typing import Any
 
 from .spelling import InputError, nearest, plain, read_list, read_number
 
-MAX_N = 5000
+MAX_N_CUSTOM_CHAPTER = 5000
 MAX_N_FIXED_CHAPTERS = 500  # these draw dozens of curves, some with all coherences
 
 
@@ -66,9 +66,9 @@ P, AUTO, RATE, TIME = Parameter, ("auto",), "E_B", "1/gamma_eg"
 KINDS = ("uniform", "spin", "oscillator", "custom")
 PARAMETERS = {
     "battery": P("uniform, spin, oscillator, or custom for `ladder`", words=KINDS, numeric=False),
-    "N": P("top level of the battery (2J for a spin)", low=1, high=MAX_N, step=1),
+    "N": P("top level of the battery (2J for a spin)", low=1, high=MAX_N_CUSTOM_CHAPTER, step=1),
     "J": P("size of the spin", low=0.5, high=MAX_N_FIXED_CHAPTERS / 2, step=0.5),
-    "ladder": P("your own rungs A_0 .. A_{N-1}", high=1e4, items=(0, MAX_N)),
+    "ladder": P("your own rungs A_0 .. A_{N-1}", high=1e4, items=(0, MAX_N_CUSTOM_CHAPTER)),
     "Omega": P("drive strength", RATE),
     "Delta": P("detuning of h", RATE, low=-100),
     "delta": P("detuning of e with one battery quantum", RATE, low=-100),

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from .meanings import MAX_N, MAX_N_FIXED_CHAPTERS, PARAMETERS
+from .meanings import MAX_N_CUSTOM_CHAPTER, MAX_N_FIXED_CHAPTERS, PARAMETERS
 from .spelling import InputError, matching_names, nearest, plain, refuse_other_unit, shown
 
 Values = dict[str, Any]
@@ -50,7 +50,7 @@ def complete(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> Values:
     if "g" not in values and size > MAX_N_FIXED_CHAPTERS:  # only custom and sweeps take a g
         raise InputError(
             f"N = {size} is too large for this chapter. Allowed: up to "
-            f"{MAX_N_FIXED_CHAPTERS}, or up to {MAX_N} in the chapter custom"
+            f"{MAX_N_FIXED_CHAPTERS}, or up to {MAX_N_CUSTOM_CHAPTER} in the chapter custom"
         )
     if "ladder" not in values:
         if values.get("gamma_eg_tau") == []:

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from ..effective import optimal_coupling
-from ..system import Battery, Charger
-from ..timescales import transit_time
-from ..units import Units
-from .defaults import COMMON, FIG_6, GAMMA_EG_TAU
+from ..analysis.units import Units
+from ..model.effective import optimal_coupling
+from ..model.system import Battery, Charger
+from ..old_paths import moved_from
 
 
 def make_system(values: Mapping[str, Any]) -> tuple[Charger, Battery]:
@@ -38,16 +37,4 @@ def make_device(v: Mapping[str, Any]) -> tuple[Charger, Battery, float]:
     return charger, battery, g
 
 
-def quench_time(charger: Charger, battery: Battery) -> float:
-    """The paper's gamma_eg tau = 500, scaled as the unquenched charging time is.
-
-    Example:
-        >>> qb.quench_time(qb.Charger(Omega=0.01, gamma_he=0.01), qb.Battery.oscillator(50))
-        500.0
-    """
-
-    def climb(c: Charger, b: Battery) -> float:
-        return c.gamma_eg * transit_time(c, b, optimal_coupling(c, b))
-
-    paper = climb(Charger(**FIG_6), Battery.oscillator(COMMON["N"]))
-    return float(f"{GAMMA_EG_TAU * climb(charger, battery) / paper:.2g}") or GAMMA_EG_TAU
+__getattr__ = moved_from(__name__)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..dynamics import Run
+from ..analysis.charging import Run
 from .style import COLOURS
 
 MAX_BARS = 101

@@ -4,8 +4,8 @@ import numpy as np
 import qutip
 from scipy.linalg import expm, solve_continuous_lyapunov
 
-from ..reference import to_qutip
-from ..system import Battery, Charger
+from ..analysis.reference import to_qutip
+from ..model.system import Battery, Charger
 from ..validation import Array
 
 

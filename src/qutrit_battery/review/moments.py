@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..dynamics import Run
+from ..analysis.charging import Run
 from ..validation import Array
 
 

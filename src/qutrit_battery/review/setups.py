@@ -9,7 +9,8 @@ import numpy as np
 
 import qutrit_battery as qb
 
-from ..parameters.defaults import COMMON, FIG_3, FIG_4, FIG_6
+from ..model.captions import FIG_3, FIG_4, FIG_6
+from ..parameters.defaults import COMMON
 from ..validation import Array
 
 N = COMMON["N"]

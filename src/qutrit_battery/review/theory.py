@@ -8,6 +8,7 @@ from scipy.optimize import minimize_scalar
 
 import qutrit_battery as qb
 
+from ..analysis.fluxonium import rate_ratios
 from . import by_inversion
 from .claim import (
     DECADE,
@@ -23,7 +24,6 @@ from .claim import (
     graded,
     identity,
 )
-from .fluxonium import rate_ratios
 from .setups import Setups
 
 

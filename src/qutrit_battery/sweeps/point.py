@@ -5,11 +5,11 @@ import math
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ..analysis.charging_time import charging_time
+from ..analysis.quench import quench_schedule
+from ..analysis.steady_state import steady_state
 from ..parameters.reading import Values
 from ..parameters.systems import make_system, quench_time
-from ..quench import quench_schedule
-from ..steady import steady_state
-from ..timing import charging_time
 
 UNITS = {"charging_time": "1/E_B", "steady_ergotropy": "E_B", "steady_energy": "E_B"}
 Row = tuple[float, float, float, str]  # those three, and the reason for any failure

@@ -1,4 +1,4 @@
-// Combine the exported parts of the generator, and take the steps of galerkin.py.
+// Combine the exported parts of the generator, and take the steps of solver/radau.py.
 // Long jobs are generators that pause after each step, so that the page stays alive.
 import { banded } from "./banded.js";
 import { roundUp } from "./draw.js";

@@ -1,0 +1,221 @@
+"""The schedule that leaves the most ergotropy at a given time."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+import scipy  # loads its parts on first use, so commands start sooner
+
+from .. import validation as check
+from ..model.effective import best_constant_coupling, optimal_coupling
+from ..model.system import Battery, Charger, Schedule
+from ..solver.radau import AT_END, Stepper
+from ..solver.sector import Sector
+from ..states import Diagonals, read_initial, to_matrix
+from ..validation import Array, ToleranceError
+from .charging import charge, progress_bar
+from .quench import quench_schedule
+
+AGREEMENT = 1e-7  # between the fixed steps used here and `charge`, as a share of N
+STEP_COUNTS = [2**power for power in range(2, 13)]  # per segment
+
+
+def optimal_schedule(
+    charger: Charger,
+    battery: Battery,
+    duration: float,
+    segments: int = 8,
+    *,
+    bounds: tuple[float, float] | None = None,
+    initial: Any = None,
+    progress: bool | None = None,
+) -> Schedule:
+    """Maximise the ergotropy at t = `duration` under the full equation.
+
+    L-BFGS-B with adjoint gradients climbs from the better of the paper's quench rule and a
+    few constant couplings. The result is a local optimum, no worse than those.
+
+    A gradient keeps the whole run in memory: 144 numbers for each step and each element of the
+    battery's state, with at least four steps a segment. The limit is 1e8.
+
+    Args:
+        charger: The qutrit.
+        battery: The ladder.
+        duration: The time allowed, in 1/E_B.
+        segments: The number of equal pieces.
+        bounds: Lowest and highest g, in E_B. The default is any g >= 0.
+        initial: The battery's state at t = 0, as in `charge`.
+        progress: Whether a search of over two seconds shows its count. By default, on a terminal.
+
+    Example:
+        >>> qb.optimal_schedule(qb.Charger(), qb.Battery.oscillator(5), 4e4, segments=2).starts
+        (0.0, 20000.0)
+    """
+    if check.number("duration", duration, 0, check.MAX_TIME) == 0:
+        raise ValueError("duration = 0: must be positive")
+    segments = check.whole("segments", segments, 1, 1000)
+    low, high = _read_bounds(bounds)
+    starts = np.arange(segments) * duration / segments
+    start = read_initial(initial, battery)
+    _check_history(start, segments, STEP_COUNTS[0])
+
+    def replay(couplings: Array) -> Any:
+        schedule = Schedule(starts, couplings)
+        return charge(charger, battery, schedule, duration, initial=initial, progress=False)
+
+    def merit(couplings: Array) -> tuple[float, float]:
+        run = replay(couplings)
+        return round(run.ergotropy[0], 9), run.energy[0]
+
+    guesses = [np.clip(guess, low, high) for guess in _guesses(charger, battery, starts, initial)]
+    best = max(guesses, key=merit)
+    scale = np.where(best > 0, best, 1.0)
+
+    def loss(x: Array, steps: int) -> tuple[float, Array]:
+        value, slope = _gradient(
+            charger, battery, Schedule(starts, x * scale), duration, start, steps
+        )
+        bar.set_postfix_str(f"ergotropy {value:.6g}", refresh=False)
+        bar.update()
+        return -value / battery.N, -slope * scale / battery.N
+
+    def accurate(couplings: Array, steps: int) -> bool:
+        exact = replay(couplings).ergotropy[0] / battery.N
+        return bool(abs(loss(couplings / scale, steps)[0] + exact) < AGREEMENT)
+
+    with progress_bar(progress, "optimising: {n} trials, {elapsed}{postfix}") as bar:
+        for steps in STEP_COUNTS:
+            if not accurate(best, steps):
+                continue
+            result = scipy.optimize.minimize(
+                loss,
+                best / scale,
+                args=(steps,),
+                jac=True,
+                method="L-BFGS-B",
+                bounds=list(zip(low / scale, high / scale, strict=True)),
+                options={"ftol": 1e-12, "gtol": 1e-8, "maxiter": 1000, "maxcor": 30},
+            )
+            found = np.clip(result.x * scale, low, high)
+            if accurate(found, steps):
+                if result.status == 1:
+                    warnings.warn("optimal_schedule stopped at its iteration limit", stacklevel=2)
+                return Schedule(starts, found)
+    raise _unresolved(duration)
+
+
+def ergotropy_gradient(
+    charger: Charger, battery: Battery, schedule: Schedule, duration: float, *, initial: Any = None
+) -> tuple[float, Array]:
+    """The ergotropy at t = `duration` (full equation) and its derivative by each coupling.
+
+    Example:
+        >>> schedule = qb.Schedule([0, 1e4], [0.01, 0.01])
+        >>> qb.ergotropy_gradient(qb.Charger(), qb.Battery.uniform(2), schedule, 1e5)[1] > 0
+        array([ True,  True])
+    """
+    if check.number("duration", duration) <= schedule.starts[-1]:
+        raise ValueError(f"duration = {duration}: must be after the schedule's last start")
+    start = read_initial(initial, battery)
+    _check_history(start, len(schedule.starts), STEP_COUNTS[1])
+    exact = charge(charger, battery, schedule, duration, initial=initial).ergotropy[0]
+    previous = np.inf
+    for steps in STEP_COUNTS:
+        value, slope = _gradient(charger, battery, schedule, duration, start, steps)
+        change = np.abs((slope - previous) * np.maximum(schedule.couplings, 1e-300)).max()
+        if max(abs(value - exact), change) < AGREEMENT * battery.N:
+            return value, slope
+        previous = slope  # type: ignore[assignment]
+    raise _unresolved(duration)
+
+
+def _check_history(start: Diagonals, segments: int, steps: int) -> None:
+    size = 9 * 16 * steps * segments * sum(values.size for values in start.values())
+    what = f"stored history size ({segments} segments of {steps} steps at N = {start[0].size - 1})"
+    check.within_limit(what, size, check.MAX_OUTPUT, "a gradient")
+
+
+def _unresolved(duration: float) -> ToleranceError:
+    return ToleranceError(
+        f"duration = {duration:g} needs over {STEP_COUNTS[-1]} steps a segment: shorten it"
+    )
+
+
+def _read_bounds(bounds: Any) -> tuple[float, float]:
+    if bounds is None:
+        return 0.0, math.inf
+    if np.shape(bounds) != (2,):
+        raise ValueError(f"bounds = {bounds!r}: must be (lowest g, highest g)")
+    low = check.number("bounds[0]", bounds[0], 0)
+    return low, math.inf if bounds[1] == math.inf else check.number("bounds[1]", bounds[1], low)
+
+
+def _guesses(charger: Charger, battery: Battery, starts: Array, initial: Any) -> list[Array]:
+    open_rungs = np.flatnonzero(battery.ladder)
+    if not open_rungs.size:
+        return [np.zeros(starts.size)]
+    levels = np.unique(open_rungs[[0, open_rungs.size // 8, open_rungs.size // 2]])
+    guesses = [np.full(starts.size, optimal_coupling(charger, battery, n)) for n in levels]
+    if open_rungs.size == battery.N:
+        guesses.append(np.full(starts.size, best_constant_coupling(charger, battery)))
+        guesses.append(
+            np.array(quench_schedule(charger, battery, starts[1:], initial=initial).couplings)
+        )
+    return guesses
+
+
+def _gradient(
+    charger: Charger,
+    battery: Battery,
+    schedule: Schedule,
+    duration: float,
+    start: Diagonals,
+    steps: int,
+) -> tuple[float, Array]:
+    """Value and exact gradient on a fixed mesh, whose adjoint is the same scheme run backwards."""
+    lengths = np.diff([*schedule.starts, duration]) / steps
+    _check_history(start, lengths.size, steps)
+    sectors = {k: Sector(charger, battery, "full", k) for k in start}
+    histories, finals = {}, {}
+    for k, sector in sectors.items():
+        y, history = sector.embed(start[k]), []
+        for g, h in zip(schedule.couplings, lengths, strict=True):
+            L = sector.generator(g)
+            y, series = _march(Stepper(L, h), y, steps)
+            history.append((L, h, series))
+        histories[k], finals[k] = history, sector.diagonal(y)
+
+    value, weights = _ergotropy_weights(finals, battery.energies)
+    slope = np.zeros(lengths.size)
+    for k, sector in sectors.items():
+        dL_dg = (sector.generator(1.0).sparse - sector.generator(0.0).sparse).tocsr()
+        adjoint = sector.embed(weights[k])
+        for index, (L, h, series) in reversed(list(enumerate(histories[k]))):
+            adjoint, backwards = _march(Stepper(L.transposed(), h), adjoint, steps)
+            backwards[:, 1::2] *= -1  # odd polynomials change sign with the direction of time
+            pushed = dL_dg @ series.reshape(-1, adjoint.size).T
+            slope[index] += h * np.sum(backwards[::-1].reshape(-1, adjoint.size).T * pushed).real
+    return value, slope
+
+
+def _march(stepper: Stepper, y: Array, steps: int) -> tuple[Array, Array]:
+    """The final state, and each step's coefficients in orthonormal polynomials."""
+    history = []
+    for _ in range(steps):
+        series = stepper.increments(y)
+        series[0] += y
+        y = AT_END @ series
+        history.append(series)
+    return y, np.array(history)
+
+
+def _ergotropy_weights(diagonals: Diagonals, levels: Array) -> tuple[float, Diagonals]:
+    """The ergotropy is Tr[W rho], with W = H_B less its passive rearrangement; return both."""
+    if len(diagonals) == 1:
+        weights = levels - levels[np.argsort(np.argsort(-diagonals[0]))]
+        return float(weights @ diagonals[0]), {0: weights}
+    values, vectors = np.linalg.eigh(to_matrix(diagonals))
+    W = np.diag(levels) - (vectors * levels[::-1]) @ vectors.conj().T
+    by_sector = {k: 2 * W.diagonal(k) if k else W.diagonal().real for k in diagonals}
+    return float((diagonals[0] - values[::-1]) @ levels), by_sector

@@ -1,0 +1,76 @@
+"""The paper's rule for retuning the coupling while the battery charges."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import validation as check
+from ..model import captions
+from ..model.effective import optimal_coupling
+from ..model.system import Battery, Charger, Schedule
+from ..solver.propagator import Stats, Stretch
+from ..solver.sector import Sector
+from ..states import mean_level, read_initial
+from .time_axis import transit_time
+
+
+def quench_schedule(
+    charger: Charger,
+    battery: Battery,
+    times: ArrayLike,
+    *,
+    g: float | None = None,
+    initial: Any = None,
+    model: str = "full",
+    factor: float = 1.0,
+) -> Schedule:
+    """At each of `times`, switch to the optimal coupling for the mean level, Eq. (26).
+
+    Args:
+        charger: The qutrit.
+        battery: The ladder.
+        times: One quench time or an increasing list of them, in 1/E_B. It may be empty.
+        g: The coupling before the first quench. The default is optimal for level 0.
+        initial: The battery's state at t = 0, as in `charge`.
+        model: The equation that supplies the mean level.
+        factor: Multiplies each optimal coupling, and so also changes the later mean levels.
+
+    Example:
+        >>> charger = qb.Charger(Omega=0.01, gamma_he=0.01)
+        >>> schedule = qb.quench_schedule(charger, qb.Battery.oscillator(50), 5e4)
+        >>> [round(g, 5) for g in schedule.couplings]
+        [0.03572, 0.01138]
+    """
+    quenches = check.increasing("quench times", times).tolist() if np.size(times) else []
+    sector = Sector(charger, battery, model)
+    y = sector.embed(read_initial(initial, battery)[0])
+    factor = check.number("factor", factor, 0)
+    first = factor * optimal_coupling(charger, battery) if g is None else check.number("g", g, 0)
+    pieces = {0.0: first}
+    now = 0.0
+    for tau in quenches:
+        if tau > now:
+            for step in Stretch(sector, y, pieces[now], now, tau, check.TOLERANCE, Stats()):
+                y = step.final
+        level = float(np.clip(mean_level(sector.diagonal(y)), 0, battery.N))
+        now, pieces[tau] = tau, factor * optimal_coupling(charger, battery, level)
+    return Schedule(list(pieces), list(pieces.values()))
+
+
+def quench_time(charger: Charger, battery: Battery) -> float:
+    """The paper's gamma_eg tau = 500, scaled as the unquenched charging time is.
+
+    Example:
+        >>> qb.quench_time(qb.Charger(Omega=0.01, gamma_he=0.01), qb.Battery.oscillator(50))
+        500.0
+    """
+
+    def climb(c: Charger, b: Battery) -> float:
+        return c.gamma_eg * transit_time(c, b, optimal_coupling(c, b))
+
+    paper = climb(Charger(**captions.FIG_6), Battery.oscillator(captions.N))
+    return (
+        float(f"{captions.GAMMA_EG_TAU * climb(charger, battery) / paper:.2g}")
+        or captions.GAMMA_EG_TAU
+    )

@@ -1,0 +1,79 @@
+"""How long to look: time axes that follow the system."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import validation as check
+from ..model.system import Battery, Charger, Schedule, as_schedule
+from ..validation import Array
+from .charging import charge
+from .steady_state import steady_current
+
+IDLE_RANGE = 3000.0  # the time axis of Fig. 3, kept when nothing happens
+
+
+def time_axis(
+    *systems: tuple[Charger, Battery, float | Schedule],
+    gamma_eg_t_max: float | str = "auto",
+    points: int = 401,
+    initial: Any = None,
+) -> Array:
+    """Even times in 1/E_B, from 0 to `gamma_eg_t_max` / gamma_eg of the first system.
+
+    With "auto" they end at a round value by which the energy of each system, given as
+    (charger, battery, g), has settled. That is an estimate from the charging current.
+
+    Example:
+        >>> qb.time_axis((qb.Charger(), qb.Battery.uniform(50), 0.035), points=3)
+        array([     0., 150000., 300000.])
+    """
+    if not systems or not all(charger.gamma_eg for charger, _, _ in systems):
+        raise ValueError("time_axis needs a system, with gamma_eg > 0 as its unit of time")
+    if gamma_eg_t_max == "auto":
+        end = max(time_range(*system, initial) / system[0].gamma_eg for system in systems)
+    else:
+        end = check.number("gamma_eg_t_max", gamma_eg_t_max, 1e-300) / systems[0][0].gamma_eg
+    return np.linspace(0, end, check.whole("points", points, 2, check.MAX_OUTPUT))
+
+
+def transit_time(charger: Charger, battery: Battery, g: float) -> float:
+    """Roughly how long the climb takes: one over the exact current, summed over open rungs."""
+    levels = np.arange(0, battery.N, -(-battery.N // 50))
+    detunings, couplings = (
+        charger.delta + battery.anharmonicity * levels,
+        g * battery.ladder[levels],
+    )
+    rungs = [(delta, x) for delta, x in zip(detunings, couplings, strict=True) if x]
+    try:
+        known = {
+            rung: steady_current(replace(charger, delta=rung[0]), rung[1]) for rung in set(rungs)
+        }
+    except ValueError:
+        return 0.0
+    currents = np.array([known[rung] for rung in rungs])
+    if battery.anharmonicity and currents.size and currents[0] > 0:
+        currents = currents[np.minimum.accumulate(currents) > 0]  # the climb stops part way up
+    currents = np.abs(currents)
+    return float(np.sum(1 / currents[currents > 1e-17]) * battery.N / levels.size)
+
+
+def time_range(
+    charger: Charger, battery: Battery, g: float | Schedule, initial: Any = None
+) -> float:
+    """A round value of gamma_eg t by which the energy has settled."""
+    schedule = as_schedule(g)
+    transit = transit_time(charger, battery, schedule.couplings[-1])
+    if not transit:
+        return IDLE_RANGE
+    longest = min(schedule.starts[-1] + (3 + 20 / battery.N) * transit, check.MAX_TIME / 100)
+    times = longest * np.geomspace(1e-4, 1, 400)
+    energy = charge(charger, battery, schedule, times, initial=initial, progress=False).energy
+    moving = np.flatnonzero(np.abs(energy - energy[-1]) > 0.005 * np.ptp(energy) + 1e-6)
+    if not moving.size:
+        return IDLE_RANGE
+    end = 1.1 * charger.gamma_eg * max(times[moving[-1]], schedule.starts[-1])
+    decade = 10.0 ** math.floor(math.log10(end))
+    return next(s * decade for s in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if s * decade >= end)

@@ -1,0 +1,73 @@
+"""The paths that released notebooks, programs and pickles name, and where their contents are now.
+
+Nothing is loaded until one of them is used.
+"""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+PACKAGE = "qutrit_battery"
+# Each old module, and the modules in which its names are looked up, in this order.
+MOVED = {
+    "arrival": "analysis.arrival",
+    "closed_form": "analysis.closed_form",
+    "commands.typesetting": "compendium.typesetting",
+    "compendium.by_inversion": "review.by_inversion",
+    "compendium.claims": "review",
+    "compendium.cli": "commands.cli",
+    "compendium.fluxonium": "analysis.fluxonium",
+    "compendium.moments": "review.moments",
+    "compendium.parameters": "parameters.systems",
+    "compendium.scales": "compendium.outcomes analysis.time_axis",
+    "compendium.sweeps": "sweeps.run",
+    "dynamics": "analysis.charging",
+    "effective": "model.effective",
+    "elimination": "model.elimination",
+    "generator": "solver.sector",
+    "optimise": "analysis.best_schedule",
+    "parameters.systems": "analysis.quench",
+    "photons": "analysis.photons",
+    "propagator": "solver.propagator",
+    "quench": "analysis.quench",
+    "reference": "analysis.reference",
+    "review.fluxonium": "analysis.fluxonium",
+    "stationary": "solver.fixed_point",
+    "steady": "analysis.steady_state",
+    "system": "model.system",
+    "timescales": "analysis.time_axis",
+    "timing": "analysis.charging_time",
+    "units": "analysis.units",
+}
+
+
+def moved_from(old: str) -> Callable[[str], Any]:
+    """The `__getattr__` for the module `old`, which may be gone or may have lost a few names."""
+
+    def find(name: str) -> Any:
+        if not name.startswith("__"):
+            for new in MOVED[old.removeprefix(f"{PACKAGE}.")].split():
+                module = import_module(f"{PACKAGE}.{new}")
+                if hasattr(module, name):
+                    return getattr(module, name)
+        raise AttributeError(f"module {old!r} has no attribute {name!r}")
+
+    return find
+
+
+class _Finder(MetaPathFinder, Loader):
+    """Python asks it last, so only about modules that have no file."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        package, _, old = name.partition(".")
+        return ModuleSpec(name, self) if package == PACKAGE and old in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = moved_from(module.__name__)
+
+
+sys.meta_path.append(_Finder())

@@ -1,0 +1,79 @@
+"""A banded matrix in LAPACK's layout, with products and shifted solves."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+
+from ..validation import Array
+
+# Added to right-hand sides so that empty levels never decay into slow denormal numbers.
+FLOOR = 1e-150
+LAPACK = {"f": (lapack.dgbtrf, lapack.dgbtrs), "c": (lapack.zgbtrf, lapack.zgbtrs)}
+
+
+@dataclass(frozen=True)
+class Banded:
+    """A square matrix M, stored as bands[upper + i - j, j] = M[i, j]."""
+
+    bands: Array
+    lower: int
+    upper: int
+
+    @cached_property
+    def norm(self) -> float:
+        """The largest column sum, which bounds the fastest rate."""
+        return float(np.abs(self.bands).sum(axis=0).max())
+
+    @cached_property
+    def sparse(self) -> Any:
+        """The same matrix for SciPy, sharing its memory."""
+        size = self.bands.shape[1]
+        offsets = np.arange(self.upper, -self.lower - 1, -1)
+        return sparse.dia_array((self.bands, offsets), shape=(size, size))
+
+    def restricted(self, window: slice) -> "Banded":
+        """The square part on the rows and columns in `window`."""
+        if window.stop - window.start == self.bands.shape[1]:
+            return self
+        bands = self.bands[:, window].copy()
+        for offset, band in enumerate(bands, start=-self.upper):  # clear what leads outside
+            band[slice(-offset, None) if offset > 0 else slice(-offset)] = 0
+        return Banded(bands, self.lower, self.upper)
+
+    def transposed(self) -> "Banded":
+        """The transpose, without conjugation."""
+        offsets = range(-self.upper, self.lower + 1)
+        rolled = [np.roll(band, offset) for band, offset in zip(self.bands, offsets, strict=True)]
+        return Banded(np.array(rolled[::-1]), self.upper, self.lower)
+
+    def resolvent(self, *shifts: complex) -> Callable[[Array], Array]:
+        """Factorise once, and return the map from b to (shift - M)^-1 b.
+
+        With several shifts, b holds one right-hand side for each, end to end.
+        """
+        lower, upper, padded = self.lower, self.upper, self._padded
+        work = np.empty((len(shifts), *padded.shape), dtype=np.result_type(padded, *shifts))
+        work[:] = padded
+        work[..., lower + upper] += np.array(shifts)[:, None]
+        factorise, solve = LAPACK[work.dtype.kind]
+        lu, pivots, _ = factorise(
+            work.reshape(-1, padded.shape[1]).T, lower, upper, overwrite_ab=True
+        )
+        return lambda b: np.asarray(solve(lu, lower, upper, b + FLOOR, pivots, overwrite_b=True)[0])
+
+    @cached_property
+    def _padded(self) -> Array:
+        """-M by columns, with the extra bands that pivoting fills."""
+        return np.hstack([np.zeros((self.bands.shape[1], self.lower)), -self.bands.T])
+
+
+def stacked(matrices: Sequence[Banded]) -> Banded:
+    """The block-diagonal matrix of several."""
+    lower, upper = max(m.lower for m in matrices), max(m.upper for m in matrices)
+    padded = [np.pad(m.bands, [(upper - m.upper, lower - m.lower), (0, 0)]) for m in matrices]
+    return Banded(np.hstack(padded), lower, upper)

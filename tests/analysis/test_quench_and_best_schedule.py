@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+import qutip
+from numpy.testing import assert_allclose
+from systems import STRONG
+
+import qutrit_battery as qb
+
+
+@pytest.mark.parametrize("model", ["full", "effective"])
+def test_each_quench_follows_the_mean_level(model):
+    battery, taus = qb.Battery.oscillator(10), [2e3, 5e3, 1e6]
+    options = {"initial": battery.thermal(0.5), "model": model}
+    schedule = qb.quench_schedule(STRONG, battery, taus, **options)
+    levels = qb.charge(STRONG, battery, schedule, taus, **options).energy
+    product = abs(STRONG.Delta_tilde * STRONG.delta_tilde)
+    assert_allclose(schedule.couplings, np.sqrt(product / np.append(1, levels + 1)))
+
+
+def test_no_quench_and_a_quench_at_once():
+    battery = qb.Battery.oscillator(3)
+    assert qb.quench_schedule(STRONG, battery, [], g=0.1) == qb.Schedule([0], [0.1])
+    at_once = qb.quench_schedule(STRONG, battery, 0, initial=[0, 0, 1, 0])
+    assert at_once.couplings == (qb.optimal_coupling(STRONG, battery, 2),)
+
+
+@pytest.mark.parametrize("initial", [None, qutip.rand_ket(6, seed=2)])
+def test_gradient_matches_finite_differences(initial):
+    battery = qb.Battery.oscillator(5, loss=1e-5)
+    starts, g = [0, 2000, 5000], np.array([0.03, 0.02, 0.015])
+
+    def final(couplings):
+        schedule = qb.Schedule(starts, couplings)
+        return qb.charge(STRONG, battery, schedule, 9000, initial=initial).ergotropy[0]
+
+    value, slope = qb.ergotropy_gradient(
+        STRONG, battery, qb.Schedule(starts, g), 9000, initial=initial
+    )
+    assert value == pytest.approx(final(g))
+    assert_allclose(slope, [(final(g + d) - final(g - d)) / 2e-6 for d in 1e-6 * np.eye(3)], 1e-5)
+
+
+def test_optimised_oscillator_is_full_by_1000():
+    battery = qb.Battery.oscillator(50)
+    schedule = qb.optimal_schedule(STRONG, battery, 1e5)
+    assert len(schedule.couplings) == 8
+    assert qb.charge(STRONG, battery, schedule, [1e5]).ergotropy[0] >= 0.994 * 50
+
+
+def test_bounds_bind():
+    schedule = qb.optimal_schedule(STRONG, qb.Battery.oscillator(10), 2e4, 4, bounds=(0.015, 0.02))
+    assert (min(schedule.couplings), max(schedule.couplings)) == pytest.approx((0.015, 0.02))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"duration": 0}, "duration"), ({"segments": 0}, "segments"), ({"bounds": (2, 1)}, "bounds")],
+)
+def test_bad_requests_are_named(change, message):
+    with pytest.raises(ValueError, match=message):
+        qb.optimal_schedule(STRONG, qb.Battery.uniform(2), **{"duration": 1e3} | change)
+
+
+def test_too_long_a_history_is_refused_before_any_run(monkeypatch):
+    monkeypatch.setattr(qb.analysis.best_schedule, "charge", None)
+    with pytest.raises(ValueError, match="stored history size .1000 segments"):
+        qb.optimal_schedule(STRONG, qb.Battery.uniform(5000), 1e6, 1000)
+    with pytest.raises(ValueError, match="N = 5000: the limit for unreduced QuTiP"):
+        qb.reference_states(STRONG, qb.Battery.uniform(5000), 0.03, [1])
+
+
+def test_the_search_shows_its_progress(monkeypatch, capsys):
+    monkeypatch.setattr(qb.analysis.charging, "PROGRESS_DELAY", 0)
+    qb.optimal_schedule(STRONG, qb.Battery.uniform(2), 1e3, 2, progress=True)
+    assert "optimising" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("anharmonicity", [0, -0.004])
+def test_the_best_constant_has_the_shortest_mean_climb(anharmonicity):
+    battery = qb.Battery.oscillator(20, anharmonicity=anharmonicity)
+    g = qb.best_constant_coupling(STRONG, battery)
+    climbs = [np.sum(1 / qb.effective_rates(STRONG, battery, x * g)) for x in (0.999, 1, 1.001)]
+    assert np.argmin(climbs) == 1
+
+
+def test_good_constants_beat_the_papers_choices():
+    spin, oscillator = qb.Battery.spin(25), qb.Battery.oscillator(50)
+    couplings = qb.best_constant_coupling(STRONG, spin), qb.optimal_coupling(STRONG, spin, 25)
+    assert [round(qb.charging_time(STRONG, spin, g) / 100) for g in couplings] == [1338, 2007]
+    assert round(qb.charging_time(STRONG, oscillator, 0.0099, 0.98) / 100) == 1933
+    assert round(qb.steady_state(STRONG, oscillator, 0.0099).ergotropy / 50, 4) == 0.9913
