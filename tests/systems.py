@@ -49,6 +49,33 @@ def random_state(N, seed):
     return qutip.qdiags([np.random.default_rng(seed).dirichlet(np.ones(N + 1))], [0])
 
 
+def by_hand(c, battery, g):
+    """Eqs. (3) and (4), typed from the paper and sharing no code with the package."""
+    one, n = qutip.qeye(battery.N + 1), qutip.num(battery.N + 1)
+    A = qutip.qdiags([battery.ladder], [1])
+    H, c_ops, exchange = (
+        qutrit_operators(c) if isinstance(c, qb.Charger) else (c.H, c.c_ops, c.exchange)
+    )
+    H = (H & one) + g * ((exchange & A.dag()) + (exchange.dag() & A))
+    H += qutip.qeye_like(exchange) & (battery.anharmonicity * n * (n - 1) / 2)
+    loss = qutip.qeye_like(exchange) & (battery.loss**0.5 * A)
+    return H, [*(L & one for L in c_ops), loss]
+
+
+def qutrit_operators(c):
+    """H, c_ops and exchange of the paper's charger."""
+    g, e, h = (qutip.basis(3, level) for level in range(3))
+    H = c.Delta * h.proj() + c.delta * e.proj() + c.Omega * (h * g.dag() + g * h.dag())
+    c_ops = [c.dephasing**0.5 * h.proj(), c.dephasing**0.5 * e.proj()]
+    for down, gamma, n in [
+        (g * h.dag(), c.gamma_hg, c.n_hg),
+        (g * e.dag(), c.gamma_eg, c.n_eg),
+        (e * h.dag(), c.gamma_he, c.n_he),
+    ]:
+        c_ops += [(gamma * (n + 1)) ** 0.5 * down, (gamma * n) ** 0.5 * down.dag()]
+    return H, c_ops, e * h.dag()
+
+
 def evolve(equation, rho, schedule, t):
     """Exponentiate the dense Liouvillian of equation(g), piece by piece."""
     vector = rho.full().ravel(order="F")
@@ -61,4 +88,4 @@ def evolve(equation, rho, schedule, t):
 def exact(charger, battery, schedule, t, state):
     """The joint state of charger and battery at time t."""
     rho = qutip.tensor(qutip.fock_dm(3, 0), state.proj() if state.isket else state)
-    return evolve(lambda g: qb.to_qutip(charger, battery, g), rho, schedule, t)
+    return evolve(lambda g: by_hand(charger, battery, g), rho, schedule, t)

@@ -6,7 +6,7 @@ import qutip
 from pytest import approx
 
 import qutrit_battery as qb
-from qutrit_battery.analysis.steady_state import bulk_state
+from qutrit_battery.analysis.currents import lone_charger
 
 FIG_3, FIG_6 = qb.Charger(), qb.Charger(Omega=0.01, gamma_he=0.01)
 UNIFORM, SPIN, OSCILLATOR = qb.Battery.uniform(50), qb.Battery.spin(25), qb.Battery.oscillator(50)
@@ -118,8 +118,8 @@ def test_cost_the_decay_from_e_limits_the_current():
 
 
 def test_cost_a_strong_coupling_keeps_the_qutrit_out_of_h():
-    best, strong = (bulk_state(FIG_3, x * G_3).diagonal().real for x in (1, 3))
-    assert strong[1] / strong[2] < best[1] / best[2] / 5
+    best, strong = (lone_charger(FIG_3, x * G_3).state.diagonal().real for x in (1, 3))
+    assert strong[2] / strong[1] < best[2] / best[1] / 5  # h over e
     assert qb.steady_yield(FIG_3.replace(Omega=1e-5), G_3) == approx(0.5, abs=1e-5)
 
 

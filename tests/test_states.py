@@ -27,7 +27,9 @@ def test_a_qutip_state_on_a_spin_warns_at_the_call(function):
 
 
 def test_no_warning_where_the_order_is_known():
-    late = qb.charge(DEFAULT, SPIN, 0.01, [1e3], initial=np.ones((5, 1)) / 5**0.5).states[0]
+    late = qb.charge(
+        qb.Charger(Omega=0), SPIN, 0.01, [1e3], initial=np.ones((5, 1)) / 5**0.5
+    ).states[0]
     known = [SPIN.thermal(1), qb.from_spin(qutip.spin_state(2, -2)), late, qutip.spin_state(2, 0)]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -7,15 +7,19 @@ from . import fingerprint as fingerprint
 from . import old_paths
 from .analysis.arrival import Arrival, arrival_time
 from .analysis.best_schedule import ergotropy_gradient, optimal_schedule
-from .analysis.charging import Run, charge
+from .analysis.charging import charge
 from .analysis.charging_time import charging_time
 from .analysis.closed_form import closed_form_populations, rung_bias
+from .analysis.currents import steady_current, steady_noise, steady_yield
 from .analysis.photons import PhotonCount, count_photons
 from .analysis.quench import quench_schedule, quench_time
 from .analysis.reference import reference_states, to_qutip
-from .analysis.steady_state import SteadyState, steady_current, steady_state, steady_yield
+from .analysis.run import Run
+from .analysis.steady_state import SteadyState, steady_state
 from .analysis.time_axis import time_axis
 from .analysis.units import Units
+from .model.battery import Battery
+from .model.charger import Charger
 from .model.effective import (
     EffectiveOperators,
     FourthOrderRates,
@@ -27,11 +31,11 @@ from .model.effective import (
     optimal_coupling,
 )
 from .model.elimination import dyson_series, eliminate
-from .model.system import Battery, Charger, Schedule
-from .solver.fixed_point import NotUniqueError
+from .model.ergotropy import energy, ergotropy, passive_state
+from .model.schedule import Schedule
 from .solver.propagator import Stats
-from .states import energy, ergotropy, from_spin, passive_state, to_spin
-from .validation import ToleranceError
+from .states import from_spin, to_spin
+from .validation import NotUniqueError, ToleranceError
 
 if TYPE_CHECKING:
     from .sweeps.run import sweep
@@ -75,6 +79,7 @@ __all__ = [
     "reference_states",
     "rung_bias",
     "steady_current",
+    "steady_noise",
     "steady_state",
     "steady_yield",
     "sweep",

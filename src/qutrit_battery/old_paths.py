@@ -25,24 +25,26 @@ MOVED = {
     "compendium.parameters": "parameters.systems",
     "compendium.scales": "compendium.outcomes analysis.time_axis",
     "compendium.sweeps": "sweeps.run",
-    "dynamics": "analysis.charging",
+    "dynamics": "analysis.charging analysis.run",
     "effective": "model.effective",
     "elimination": "model.elimination",
-    "generator": "solver.sector",
+    "generator": "model.system model.effective model.equation",
     "optimise": "analysis.best_schedule",
     "parameters.systems": "analysis.quench",
     "photons": "analysis.photons",
-    "propagator": "solver.propagator",
+    "propagator": "solver.propagator validation",
     "quench": "analysis.quench",
     "reference": "analysis.reference",
     "review.fluxonium": "analysis.fluxonium",
-    "stationary": "solver.fixed_point",
-    "steady": "analysis.steady_state",
-    "system": "model.system",
+    "states": "model.ergotropy",
+    "stationary": "validation",
+    "steady": "analysis.steady_state analysis.currents",
+    "system": "model.charger model.battery model.schedule",
     "timescales": "analysis.time_axis",
     "timing": "analysis.charging_time",
     "units": "analysis.units",
 }
+RENAMED = {"Sector": "System"}  # a pickled Arrival holds one
 
 
 def moved_from(old: str) -> Callable[[str], Any]:
@@ -52,8 +54,8 @@ def moved_from(old: str) -> Callable[[str], Any]:
         if not name.startswith("__"):
             for new in MOVED[old.removeprefix(f"{PACKAGE}.")].split():
                 module = import_module(f"{PACKAGE}.{new}")
-                if hasattr(module, name):
-                    return getattr(module, name)
+                if hasattr(module, RENAMED.get(name, name)):
+                    return getattr(module, RENAMED.get(name, name))
         raise AttributeError(f"module {old!r} has no attribute {name!r}")
 
     return find

@@ -1,4 +1,4 @@
-"""Battery states: reading what users pass in, and the work that a state holds.
+"""The forms in which users pass a battery's state, and get one back.
 
 Inside the package a state is its diagonals, {k: rho[n + k, n]} for k >= 0, so a state
 without coherences never becomes a matrix. QuTiP is imported on demand: it loads matplotlib.
@@ -6,67 +6,20 @@ without coherences never becomes a matrix. QuTiP is imported on demand: it loads
 
 from __future__ import annotations
 
-import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 
 from . import validation as check
+from .old_paths import moved_from
 from .validation import Array
 
 if TYPE_CHECKING:
     from qutip import Qobj
 
-    from .model.system import Battery
-
 Diagonals = dict[int, Array]
 SLACK = 1e-6  # how far a given state may be from normalised, Hermitian and positive
-
-
-def energy(state: Any, battery: Battery | None = None) -> float:
-    """Mean energy above the empty battery, in E_B. The arguments are those of `ergotropy`.
-
-    Example:
-        >>> qb.energy([0.25, 0.0, 0.75])
-        1.5
-    """
-    diagonals, energies = _with_energies(state, battery)
-    return float(diagonals[0] @ energies)
-
-
-def ergotropy(state: Any, battery: Battery | None = None) -> float:
-    r"""The work that a unitary can extract, :math:`{\rm Tr}[H_B(\rho-\sigma)]`, Eq. (19).
-
-    Args:
-        state: Populations, a density matrix, or a QuTiP ket or operator, lowest level first.
-        battery: Supplies the level energies. Without it they are evenly spaced.
-
-    Example:
-        >>> qb.ergotropy([0.25, 0.0, 0.75])
-        1.25
-    """
-    diagonals, energies = _with_energies(state, battery)
-    return float(extractable(diagonals[0], spectrum(diagonals), energies))
-
-
-def _with_energies(state: Any, battery: Battery | None) -> tuple[Diagonals, Array]:
-    if battery is not None:
-        return read_initial(state, battery, "state"), battery.energies
-    diagonals = read_state(state)
-    return diagonals, np.arange(diagonals[0].size)
-
-
-def passive_state(state: Any, battery: Battery | None = None) -> Qobj:
-    """The state with the same eigenvalues, the largest on the lowest level, Eq. (20).
-
-    Levels always rise, so it is the same for every `battery`.
-
-    Example:
-        >>> qb.passive_state([0.25, 0.0, 0.75]).diag()
-        array([0.75, 0.25, 0.  ])
-    """
-    return diagonal_operator(np.sort(spectrum(_with_energies(state, battery)[0]))[::-1])
 
 
 def from_spin(state: Any) -> Qobj:
@@ -108,30 +61,6 @@ def lowest_first(state: Qobj) -> Qobj:
     return state
 
 
-def warn_if_order_in_doubt(state: Any, battery: Battery) -> None:
-    """QuTiP's spin states list m = +J first, and nothing in a Qobj says which order it has."""
-    if battery.kind != "spin" or not hasattr(state, "data_as"):
-        return
-    if not hasattr(state, "lowest_level_first") and _reversed(state) != state:
-        warnings.warn(
-            "this QuTiP state is read with m = -J first, the reverse of qutip.spin_state and "
-            "qutip.jmat. Convert it with qb.from_spin(state), or pass state.full() if its order "
-            "is already ours",
-            stacklevel=4,
-        )
-
-
-def mean_level(populations: Array) -> Array:
-    """<n> along the last axis."""
-    return np.asarray(populations @ np.arange(populations.shape[-1], dtype=float))
-
-
-def extractable(populations: Array, eigenvalues: Array, energies: Array) -> Array:
-    """Ergotropy along the last axis, from a state's diagonal and its eigenvalues."""
-    passive = np.sort(eigenvalues)[..., ::-1]
-    return np.asarray(np.maximum((populations - passive) @ energies, 0.0))
-
-
 def spectrum(diagonals: Diagonals) -> Array:
     """Eigenvalues of one state, or of a stack of them."""
     return diagonals[0] if len(diagonals) == 1 else np.linalg.eigvalsh(to_matrix(diagonals))
@@ -155,15 +84,21 @@ def diagonal_operator(values: Array, offset: int = 0) -> Qobj:
     return lowest_first(qutip.Qobj(sparse.csr_matrix(sparse.diags(values, offset, dtype=complex))))
 
 
-def read_initial(initial: Any, battery: Battery, name: str = "initial") -> Diagonals:
-    """The battery's state at t = 0; None is the ground state."""
-    N = battery.N
-    if initial is None:
+def read_battery_state(state: Any, name: str, N: int, kind: str) -> Diagonals:
+    """Like `read_state`, for a battery of this size and kind. None is the ground state."""
+    if state is None:
         return {0: np.eye(1, N + 1)[0]}
-    diagonals = read_state(initial, name)
+    diagonals = read_state(state, name)
     if diagonals[0].size != N + 1:
         raise ValueError(f"{name} has {diagonals[0].size} levels: the battery has N + 1 = {N + 1}")
-    warn_if_order_in_doubt(initial, battery)
+    # QuTiP's spin states list m = +J first, and nothing in a Qobj says which order it has.
+    unmarked = hasattr(state, "data_as") and not hasattr(state, "lowest_level_first")
+    if kind == "spin" and unmarked and _reversed(state) != state:
+        check.warn(
+            "this QuTiP state is read with m = -J first, the reverse of qutip.spin_state and "
+            "qutip.jmat. Convert it with qb.from_spin(state), or pass state.full() if its order "
+            "is already ours"
+        )
     return diagonals
 
 
@@ -215,3 +150,6 @@ def _matrix_diagonals(rho: Any, name: str) -> Diagonals:
         raise ValueError(f"{name} is not Hermitian, as a density matrix must be")
     offsets = np.unique((rows - cols)[rows > cols]).tolist()
     return {0: rho.diagonal().real} | {k: rho.diagonal(-k) for k in offsets}
+
+
+__getattr__ = moved_from(__name__)

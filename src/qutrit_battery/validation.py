@@ -1,6 +1,8 @@
 """Argument checks and size limits, shared by the public functions."""
 
 import math
+import sys
+import warnings
 from contextlib import suppress
 from numbers import Real
 from typing import Any
@@ -14,6 +16,7 @@ MAX_N = 500_000  # ladders, rates and steady states
 MAX_N_DYNAMICS = 50_000
 MAX_N_COHERENT = 1_000  # anything that needs a dense density matrix
 MAX_N_UNREDUCED = 500
+MAX_BAND_SIZE = 10_000_000  # d^4 (N + 1) for a charger of d levels; memory grows as this does
 MAX_OUTPUT = 100_000_000  # numbers in one result
 MAX_TIME = 1e18
 TOLERANCE = 1e-8
@@ -22,6 +25,18 @@ TOLERANCE_RANGE = (1e-12, 1e-2)
 
 class ToleranceError(ValueError):
     """The requested accuracy cannot be reached for this system and time span."""
+
+
+class NotUniqueError(ValueError):
+    """Where the battery ends depends on where it starts."""
+
+
+def warn(message: str) -> None:
+    """A warning that points at the user's own line, however deep it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("qutrit_battery."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
@@ -81,6 +96,12 @@ def within_limit(what: str, size: int, limit: int, purpose: str) -> None:
     """Refuse a size before any memory is spent on it."""
     if size > limit:
         raise ValueError(f"{what} = {size}: the limit for {purpose} is {limit:,}")
+
+
+def within_memory(levels: int, N: int) -> None:
+    """Refuse a charger and a battery whose banded matrices would be too large."""
+    what = f"levels^4 (N + 1), for a charger of {levels} levels at N = {N}"
+    within_limit(what, levels**4 * (N + 1), MAX_BAND_SIZE, "the solver's memory")
 
 
 def _refuse_first(name: str, array: Array, bad: Array, rule: str) -> None:

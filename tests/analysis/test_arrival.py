@@ -5,7 +5,7 @@ from hypothesis import given
 from numpy.testing import assert_allclose
 from scipy.linalg import expm
 from scipy.stats import kstest
-from systems import DEFAULT, STRONG, batteries, chargers
+from systems import DEFAULT, STRONG, batteries, by_hand, chargers
 
 import qutrit_battery as qb
 
@@ -27,7 +27,7 @@ def test_moments_and_distribution_are_the_unreduced_ones(charger, battery):
     Q = np.arange(3 * size) % size - (np.arange(3 * size) // size == 1)
     column, row = np.nonzero((Q[:, None] == Q) & (Q < battery.N))
     keep, trace = column * 3 * size + row, row == column
-    L = qutip.liouvillian(*qb.to_qutip(charger, battery, 0.4)).full()[np.ix_(keep, keep)]
+    L = qutip.liouvillian(*by_hand(charger, battery, 0.4)).full()[np.ix_(keep, keep)]
     arrival, later = qb.arrival_time(charger, battery, 0.4), expm(30 * L)[:, 0]
     assert_allclose(arrival.distribution([30]), 1 - (trace @ later).real, atol=1e-8)
     assert_allclose(arrival.density([30]), -(trace @ L @ later).real, atol=1e-8)

@@ -121,7 +121,7 @@ def test_long_effective_cascade_is_poissonian():
 def test_moving_window_changes_nothing(level, loss, monkeypatch):
     system = STRONG, qb.Battery.uniform(400, loss=loss), 0.035, [1e3, 1e5, 5e5]
     windowed = qb.charge(*system, initial=qutip.basis(401, level))
-    monkeypatch.setattr(propagator, "_occupied", lambda y, margin: slice(0, y.size))
+    monkeypatch.setattr(propagator.Propagator, "_window", lambda self: slice(0, self.y.size))
     whole = qb.charge(*system, initial=qutip.basis(401, level))
     close(windowed.populations, whole.populations, 1e-9)
 

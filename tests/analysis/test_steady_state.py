@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.linalg import null_space
 from scipy.optimize import minimize_scalar
-from systems import DEFAULT, STRONG, batteries, chargers, random_state, schedules
+from systems import DEFAULT, STRONG, batteries, by_hand, chargers, random_state, schedules
 
 import qutrit_battery as qb
 
@@ -18,8 +18,8 @@ import qutrit_battery as qb
 @given(data=st.data(), g=st.sampled_from([0.3, 0.7, 0.0]))
 def test_steady_state_is_the_kernel_or_refused(imperfect, data, g):
     charger, battery = data.draw(chargers(imperfect)), data.draw(batteries(imperfect))
-    L = qutip.liouvillian(*qb.to_qutip(charger, battery, g)).full()
-    kernel = null_space(L, rcond=1e-14)
+    L = qutip.liouvillian(*by_hand(charger, battery, g)).full()
+    kernel = null_space(L, rcond=1e-14, lapack_driver="gesvd")  # the default can fail to converge
     if kernel.shape[1] > 1:
         with pytest.raises(ValueError, match="not unique"):
             qb.steady_state(charger, battery, g)

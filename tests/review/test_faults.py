@@ -8,9 +8,8 @@ import pytest
 import qutrit_battery as qb
 from qutrit_battery import review
 from qutrit_battery.commands.cli import main
-from qutrit_battery.model import effective, system
+from qutrit_battery.model import battery, effective
 from qutrit_battery.review import by_inversion, oscillator, report, setups, theory
-from qutrit_battery.solver import sector as generator
 
 
 def wrong_sign(patch):
@@ -18,17 +17,17 @@ def wrong_sign(patch):
 
 
 def reversed_jump(patch):
-    right, he = generator.charger_transitions, (generator.H, generator.E)
+    right = qb.Charger.transitions.fget
 
     def wrong(charger):
-        return [(j, i, rate) if (i, j) == he else (i, j, rate) for i, j, rate in right(charger)]
+        return [(j, i, rate) if i + j == "he" else (i, j, rate) for i, j, rate in right(charger)]
 
-    patch.setattr(generator, "charger_transitions", wrong)
+    patch.setattr(qb.Charger, "transitions", property(wrong))
 
 
 def wrong_ladder(patch):
-    right = system._rungs
-    patch.setattr(system, "_rungs", lambda kind, N, n: right(kind, N, n + 0.5))
+    right = battery._rungs
+    patch.setattr(battery, "_rungs", lambda kind, N, n: right(kind, N, n + 0.5))
 
 
 def wrong_operators(patch):

@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import validation as check
-from ..model.system import Battery, Charger, as_schedule
+from ..model.battery import Battery
+from ..model.charger import Charger, ket_bra, qutrit_only
+from ..model.schedule import as_schedule
+from ..model.system import System
 from ..solver.propagator import covering, follow
-from ..solver.sector import E, Sector, charger_transitions
-from ..solver.step import Reader
+from ..solver.sector import Sector
 from ..validation import Array, ToleranceError
+from .initial import read_initial
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,29 +29,36 @@ class Arrival:
 
     mean: float
     std: float
-    _sector: Sector | None = field(repr=False)
+    _system: System | None = field(repr=False)  # cut at the level; None for the level 0
     _g: float = field(repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Version 0.2 had another name for the system."""
+        vars(self).update({n.replace("_sector", "_system"): x for n, x in state.items()})
 
     def distribution(self, times: ArrayLike) -> Array:
         """The probability of having arrived by each of `times`."""
-        return self._read(times, lambda y: y[..., -9:-8] - y[..., -10:-9], 1.0)
+        return self._distribution_and_density(times)[0]
 
     def density(self, times: ArrayLike) -> Array:
         """The probability per unit time of arriving at each of `times`."""
-        rate = _rising_rate(self._sector.charger) if self._sector else 0.0
-        return self._read(times, lambda y: rate * y[..., -10:-9], 0.0)
+        return self._distribution_and_density(times)[1]
 
-    def _read(self, times: ArrayLike, read: Reader, at_level_0: float) -> Array:
-        times, sector = check.increasing("times", times), self._sector
-        values = np.full(times.size, at_level_0)
-        if sector:
-            steps = follow(sector, _start(sector), as_schedule(self._g), check.TOLERANCE)
+    def _distribution_and_density(self, times: ArrayLike) -> tuple[Array, Array]:
+        times = check.increasing("times", times)
+        values = np.tile([1.0, 0.0], (times.size, 1))
+        if self._system:
+            sector = Sector(self._system, absorbing=True)
+            y = sector.layout.pack(read_initial(None, self._system))
+            columns = np.transpose(_arrived_and_arriving(sector, self._g))
+            steps = follow(sector, y, as_schedule(self._g), check.TOLERANCE)
             for step, part in covering(steps, times):
                 if part.stop > part.start:
-                    values[part] = step.at(times[part], read)[:, 0]
-        return values
+                    values[part] = step.at(times[part], lambda y: y @ columns)
+        return values[:, 0], values[:, 1]
 
 
+@qutrit_only
 def arrival_time(charger: Charger, battery: Battery, g: float, level: int | None = None) -> Arrival:
     """The time at which the charge Q first reaches `level` (by default N), from the ground state.
 
@@ -64,33 +75,40 @@ def arrival_time(charger: Charger, battery: Battery, g: float, level: int | None
     level = battery.N if level is None else check.whole("level", level, 0, battery.N)
     if level == 0:
         return Arrival(0.0, 0.0, None, g)
-    sector = Sector(c, replace(battery, ladder=battery.ladder[:level]), absorbing=True)
+    system = System(c, replace(battery, ladder=battery.ladder[:level]))
     reaches_h = c.Omega or c.gamma_hg * c.n_hg or c.gamma_eg * c.n_eg * c.gamma_he * c.n_he
-    if not (reaches_h and g and _rising_rate(c) and sector.battery.ladder.all()):
-        return Arrival(math.inf, math.inf, sector, g)
+    leaves_e = c.gamma_eg or c.gamma_he * c.n_he
+    if not (reaches_h and g and leaves_e and system.battery.ladder.all()):
+        return Arrival(math.inf, math.inf, system, g)
 
-    waiting = slice(8, 9 * (level + 1))  # from |e,0> to the last block below the level
+    sector = Sector(system, absorbing=True)
+    waiting = slice(0, int(sector.waiting.sum()))  # the vector is sorted by charge
+    arrived, arriving = _arrived_and_arriving(sector, g)
+    still_waiting = sector.layout.observable(np.eye(3)) - arrived
     L = sector.generator(g).restricted(waiting)
     solve = L.resolvent(0.0)
 
-    def integral(y: Array) -> tuple[Array, float]:
+    def integral(y: Array) -> Array:
+        """The integral of exp(t L) y over all times, which is -L^-1 y, refined once."""
         x = solve(y)
-        x += solve(y + L.sparse @ x)
-        return x, float(x[1::9].sum() + x[-1])
+        return np.asarray(x + solve(y + L.sparse @ x))
 
+    # <T> is the integral of the chance to be waiting, and <T^2> twice its double integral.
     with np.errstate(all="ignore"):
-        once, mean = integral(_start(sector)[waiting])
-        twice, half_ratio = integral(once / mean)
+        once = integral(sector.layout.pack(read_initial(None, system))[waiting])
+        mean = float(still_waiting[waiting] @ once)
+        twice = integral(once / mean)
+        ratio = 2 * float(still_waiting[waiting] @ twice) / mean  # <T^2> / <T>^2
+        totals = np.array([once, twice]) @ arriving[waiting]
     # All must arrive in the end. If the solves say otherwise, they have lost their digits.
-    if not np.abs(_rising_rate(c) * np.array([once[-1], twice[-1]]) - 1).max() < 1e-7:
+    if not np.abs(totals - 1).max() < 1e-7:
         raise ToleranceError(f"level = {level} is reached too rarely to resolve the time")
-    return Arrival(mean, mean * math.sqrt(2 * half_ratio / mean - 1), sector, g)
+    return Arrival(mean, mean * math.sqrt(ratio - 1), system, g)
 
 
-def _start(sector: Sector) -> Array:
-    return sector.embed(np.eye(1, sector.battery.N + 1)[0])
-
-
-def _rising_rate(charger: Charger) -> float:
-    """The rate at which e is left, each time adding one to Q."""
-    return sum(rate for i, j, rate in charger_transitions(charger) if i == E != j)
+def _arrived_and_arriving(sector: Sector, g: float) -> tuple[Array, Array]:
+    """The vectors that read off the probability of Q = N, and its rate of change."""
+    layout = sector.layout
+    top = np.arange(layout.N + 1) == layout.N
+    arrived = layout.observable(ket_bra("g", "g") + ket_bra("h", "h"), top)
+    return arrived, arrived @ sector.matrix(g)

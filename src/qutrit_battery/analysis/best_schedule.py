@@ -1,26 +1,29 @@
 """The schedule that leaves the most ergotropy at a given time."""
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
 import scipy  # loads its parts on first use, so commands start sooner
 
 from .. import validation as check
+from ..model.battery import Battery
+from ..model.charger import Charger, qutrit_only
 from ..model.effective import best_constant_coupling, optimal_coupling
-from ..model.system import Battery, Charger, Schedule
-from ..solver.radau import AT_END, Stepper
-from ..solver.sector import Sector
-from ..states import Diagonals, read_initial, to_matrix
+from ..model.equation import AnyCharger
+from ..model.schedule import Schedule
+from ..model.system import System
+from ..solver.adjoint import Adjoint
 from ..validation import Array, ToleranceError
 from .charging import charge, progress_bar
+from .initial import read_initial
 from .quench import quench_schedule
 
 AGREEMENT = 1e-7  # between the fixed steps used here and `charge`, as a share of N
 STEP_COUNTS = [2**power for power in range(2, 13)]  # per segment
 
 
+@qutrit_only
 def optimal_schedule(
     charger: Charger,
     battery: Battery,
@@ -45,7 +48,7 @@ def optimal_schedule(
         duration: The time allowed, in 1/E_B.
         segments: The number of equal pieces.
         bounds: Lowest and highest g, in E_B. The default is any g >= 0.
-        initial: The battery's state at t = 0, as in `charge`.
+        initial: The state at t = 0, as in `charge`.
         progress: Whether a search of over two seconds shows its count. By default, on a terminal.
 
     Example:
@@ -57,25 +60,25 @@ def optimal_schedule(
     segments = check.whole("segments", segments, 1, 1000)
     low, high = _read_bounds(bounds)
     starts = np.arange(segments) * duration / segments
-    start = read_initial(initial, battery)
-    _check_history(start, segments, STEP_COUNTS[0])
+    system = System(charger, battery)
+    start = read_initial(initial, system)
+    adjoint = Adjoint(system, start)
+    adjoint.check_size(segments, STEP_COUNTS[0])
 
     def replay(couplings: Array) -> Any:
         schedule = Schedule(starts, couplings)
-        return charge(charger, battery, schedule, duration, initial=initial, progress=False)
+        return charge(charger, battery, schedule, duration, initial=start, progress=False)
 
     def merit(couplings: Array) -> tuple[float, float]:
         run = replay(couplings)
         return round(run.ergotropy[0], 9), run.energy[0]
 
-    guesses = [np.clip(guess, low, high) for guess in _guesses(charger, battery, starts, initial)]
+    guesses = [np.clip(guess, low, high) for guess in _guesses(charger, battery, starts, start)]
     best = max(guesses, key=merit)
     scale = np.where(best > 0, best, 1.0)
 
     def loss(x: Array, steps: int) -> tuple[float, Array]:
-        value, slope = _gradient(
-            charger, battery, Schedule(starts, x * scale), duration, start, steps
-        )
+        value, slope = adjoint.gradient(Schedule(starts, x * scale), duration, steps)
         bar.set_postfix_str(f"ergotropy {value:.6g}", refresh=False)
         bar.update()
         return -value / battery.N, -slope * scale / battery.N
@@ -100,13 +103,18 @@ def optimal_schedule(
             found = np.clip(result.x * scale, low, high)
             if accurate(found, steps):
                 if result.status == 1:
-                    warnings.warn("optimal_schedule stopped at its iteration limit", stacklevel=2)
+                    check.warn("optimal_schedule stopped at its iteration limit")
                 return Schedule(starts, found)
     raise _unresolved(duration)
 
 
 def ergotropy_gradient(
-    charger: Charger, battery: Battery, schedule: Schedule, duration: float, *, initial: Any = None
+    charger: AnyCharger,
+    battery: Battery,
+    schedule: Schedule,
+    duration: float,
+    *,
+    initial: Any = None,
 ) -> tuple[float, Array]:
     """The ergotropy at t = `duration` (full equation) and its derivative by each coupling.
 
@@ -117,23 +125,19 @@ def ergotropy_gradient(
     """
     if check.number("duration", duration) <= schedule.starts[-1]:
         raise ValueError(f"duration = {duration}: must be after the schedule's last start")
-    start = read_initial(initial, battery)
-    _check_history(start, len(schedule.starts), STEP_COUNTS[1])
-    exact = charge(charger, battery, schedule, duration, initial=initial).ergotropy[0]
+    system = System(charger, battery)
+    start = read_initial(initial, system)
+    adjoint = Adjoint(system, start)
+    adjoint.check_size(len(schedule.starts), STEP_COUNTS[1])
+    exact = charge(charger, battery, schedule, duration, initial=start).ergotropy[0]
     previous = np.inf
     for steps in STEP_COUNTS:
-        value, slope = _gradient(charger, battery, schedule, duration, start, steps)
+        value, slope = adjoint.gradient(schedule, duration, steps)
         change = np.abs((slope - previous) * np.maximum(schedule.couplings, 1e-300)).max()
         if max(abs(value - exact), change) < AGREEMENT * battery.N:
             return value, slope
         previous = slope  # type: ignore[assignment]
     raise _unresolved(duration)
-
-
-def _check_history(start: Diagonals, segments: int, steps: int) -> None:
-    size = 9 * 16 * steps * segments * sum(values.size for values in start.values())
-    what = f"stored history size ({segments} segments of {steps} steps at N = {start[0].size - 1})"
-    check.within_limit(what, size, check.MAX_OUTPUT, "a gradient")
 
 
 def _unresolved(duration: float) -> ToleranceError:
@@ -163,59 +167,3 @@ def _guesses(charger: Charger, battery: Battery, starts: Array, initial: Any) ->
             np.array(quench_schedule(charger, battery, starts[1:], initial=initial).couplings)
         )
     return guesses
-
-
-def _gradient(
-    charger: Charger,
-    battery: Battery,
-    schedule: Schedule,
-    duration: float,
-    start: Diagonals,
-    steps: int,
-) -> tuple[float, Array]:
-    """Value and exact gradient on a fixed mesh, whose adjoint is the same scheme run backwards."""
-    lengths = np.diff([*schedule.starts, duration]) / steps
-    _check_history(start, lengths.size, steps)
-    sectors = {k: Sector(charger, battery, "full", k) for k in start}
-    histories, finals = {}, {}
-    for k, sector in sectors.items():
-        y, history = sector.embed(start[k]), []
-        for g, h in zip(schedule.couplings, lengths, strict=True):
-            L = sector.generator(g)
-            y, series = _march(Stepper(L, h), y, steps)
-            history.append((L, h, series))
-        histories[k], finals[k] = history, sector.diagonal(y)
-
-    value, weights = _ergotropy_weights(finals, battery.energies)
-    slope = np.zeros(lengths.size)
-    for k, sector in sectors.items():
-        dL_dg = (sector.generator(1.0).sparse - sector.generator(0.0).sparse).tocsr()
-        adjoint = sector.embed(weights[k])
-        for index, (L, h, series) in reversed(list(enumerate(histories[k]))):
-            adjoint, backwards = _march(Stepper(L.transposed(), h), adjoint, steps)
-            backwards[:, 1::2] *= -1  # odd polynomials change sign with the direction of time
-            pushed = dL_dg @ series.reshape(-1, adjoint.size).T
-            slope[index] += h * np.sum(backwards[::-1].reshape(-1, adjoint.size).T * pushed).real
-    return value, slope
-
-
-def _march(stepper: Stepper, y: Array, steps: int) -> tuple[Array, Array]:
-    """The final state, and each step's coefficients in orthonormal polynomials."""
-    history = []
-    for _ in range(steps):
-        series = stepper.increments(y)
-        series[0] += y
-        y = AT_END @ series
-        history.append(series)
-    return y, np.array(history)
-
-
-def _ergotropy_weights(diagonals: Diagonals, levels: Array) -> tuple[float, Diagonals]:
-    """The ergotropy is Tr[W rho], with W = H_B less its passive rearrangement; return both."""
-    if len(diagonals) == 1:
-        weights = levels - levels[np.argsort(np.argsort(-diagonals[0]))]
-        return float(weights @ diagonals[0]), {0: weights}
-    values, vectors = np.linalg.eigh(to_matrix(diagonals))
-    W = np.diag(levels) - (vectors * levels[::-1]) @ vectors.conj().T
-    by_sector = {k: 2 * W.diagonal(k) if k else W.diagonal().real for k in diagonals}
-    return float((diagonals[0] - values[::-1]) @ levels), by_sector

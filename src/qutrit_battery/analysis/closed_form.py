@@ -3,11 +3,13 @@
 import numpy as np
 
 from .. import validation as check
+from ..model.battery import Battery
+from ..model.charger import Charger, qutrit_only
 from ..model.effective import rung_detuning
-from ..model.system import Battery, Charger
 from ..validation import Array
 
 
+@qutrit_only
 def rung_bias(charger: Charger, battery: Battery, g: float) -> Array:
     r"""For each rung, the steady ratio P(h, n + 1) / P(h, n). The rung charges if it exceeds 1.
 
@@ -27,6 +29,7 @@ def rung_bias(charger: Charger, battery: Battery, g: float) -> Array:
         return np.asarray(charger.gamma_eg * e_over_h / charger.gamma_he)
 
 
+@qutrit_only
 def closed_form_populations(charger: Charger, battery: Battery, g: float) -> Array:
     """The battery's steady populations, from `rung_bias` and the like ratio for g.
 

@@ -7,18 +7,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import validation as check
-from ..model.system import Battery, Charger, Schedule, as_schedule
+from ..model.battery import Battery
+from ..model.charger import Charger, ket_bra, qutrit_only
+from ..model.schedule import Schedule, as_schedule
+from ..model.system import System
+from ..solver.layout import Layout
 from ..solver.propagator import covering, follow
-from ..solver.sector import FROM_REAL, E, G, H, Sector, charger_transitions
-from ..states import read_initial
+from ..solver.sector import Sector
 from ..validation import Array
+from .initial import read_initial
 
 
 @dataclass(frozen=True, eq=False)
 class PhotonCount:
     """Net numbers of quanta since t = 0, at each output time.
 
-    Two balances hold, with p_e and p_h from `Run.charger_populations`:
+    Two balances hold, with p_e and p_h the gains in `Run.charger_populations`:
     absorbed = hg + eg + p_e + p_h, and levels gained = eg - he + p_e - lost.
 
     Attributes:
@@ -36,6 +40,7 @@ class PhotonCount:
     lost: Array
 
 
+@qutrit_only
 def count_photons(
     charger: Charger,
     battery: Battery,
@@ -50,9 +55,9 @@ def count_photons(
         >>> qb.count_photons(qb.Charger(), qb.Battery.uniform(5), 0.035, [1e6]).eg.round(6)
         array([5.])
     """
-    times, sector = check.increasing("times", times), Sector(charger, battery)
-    y = sector.embed(read_initial(initial, battery)[0])
-    fluxes = _fluxes(sector, y.size)
+    times, sector = check.increasing("times", times), Sector(System(charger, battery))
+    y = sector.layout.pack(read_initial(initial, sector.system))
+    fluxes = _fluxes(charger, battery, sector.layout)
     counts, so_far = np.empty((times.size, 5)), np.zeros(5)
     for step, part in covering(follow(sector, y, as_schedule(g), check.TOLERANCE), times):
         ends = np.append(times[part], min(step.end, times[-1]))
@@ -61,15 +66,14 @@ def count_photons(
     return PhotonCount(*counts.T)
 
 
-def _fluxes(sector: Sector, size: int) -> Array:
+def _fluxes(charger: Charger, battery: Battery, layout: Layout) -> Array:
     """Columns that read each of the five fluxes off the state vector."""
-    fluxes = np.zeros((size, 5))
-    fluxes[:, 0] = np.resize(2 * sector.charger.Omega * FROM_REAL[3 * G + H].imag, size)
-    for column, down in enumerate([(H, G), (E, G), (H, E)], start=1):
-        for source, target, rate in charger_transitions(sector.charger):
-            sign = ((source, target) == down) - ((target, source) == down)
-            fluxes[sector.slots[source], column] += sign * rate
-    for excited in sector.slots[1:]:  # the first slot holds g, h and e together
-        fluxes[excited] -= fluxes[sector.slots[G]]
-    fluxes[sector.slots[G], 4] = sector.battery.loss * np.append(0.0, sector.battery.ladder) ** 2
-    return fluxes
+    absorbed = 1j * charger.Omega * (ket_bra("g", "h") - ket_bra("h", "g"))  # i [H, |h><h|]
+    emitted = {name: np.zeros((3, 3)) for name in ("hg", "eg", "he")}
+    for source, target, rate in charger.transitions:
+        if source + target in emitted:
+            emitted[source + target] += rate * ket_bra(source, source)
+        elif target + source in emitted:  # taken back from a warm bath
+            emitted[target + source] -= rate * ket_bra(source, source)
+    lost = layout.observable(np.eye(3), battery.loss * battery.lowering**2)
+    return np.transpose([*map(layout.observable, [absorbed, *emitted.values()]), lost])

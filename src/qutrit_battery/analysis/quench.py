@@ -7,14 +7,18 @@ from numpy.typing import ArrayLike
 
 from .. import validation as check
 from ..model import captions
+from ..model.battery import Battery
+from ..model.charger import Charger, qutrit_only
 from ..model.effective import optimal_coupling
-from ..model.system import Battery, Charger, Schedule
-from ..solver.propagator import Stats, Stretch
+from ..model.schedule import Schedule
+from ..model.system import System
+from ..solver.propagator import Propagator, Stats
 from ..solver.sector import Sector
-from ..states import mean_level, read_initial
+from .initial import read_initial
 from .time_axis import transit_time
 
 
+@qutrit_only
 def quench_schedule(
     charger: Charger,
     battery: Battery,
@@ -32,7 +36,7 @@ def quench_schedule(
         battery: The ladder.
         times: One quench time or an increasing list of them, in 1/E_B. It may be empty.
         g: The coupling before the first quench. The default is optimal for level 0.
-        initial: The battery's state at t = 0, as in `charge`.
+        initial: The state at t = 0, as in `charge`.
         model: The equation that supplies the mean level.
         factor: Multiplies each optimal coupling, and so also changes the later mean levels.
 
@@ -43,21 +47,24 @@ def quench_schedule(
         [0.03572, 0.01138]
     """
     quenches = check.increasing("quench times", times).tolist() if np.size(times) else []
-    sector = Sector(charger, battery, model)
-    y = sector.embed(read_initial(initial, battery)[0])
+    sector = Sector(System(charger, battery, model))
+    y = sector.layout.pack(read_initial(initial, sector.system))
     factor = check.number("factor", factor, 0)
     first = factor * optimal_coupling(charger, battery) if g is None else check.number("g", g, 0)
     pieces = {0.0: first}
     now = 0.0
     for tau in quenches:
         if tau > now:
-            for step in Stretch(sector, y, pieces[now], now, tau, check.TOLERANCE, Stats()):
+            propagator = Propagator(sector, y, pieces[now], now, tau, check.TOLERANCE, Stats())
+            for step in propagator.steps():
                 y = step.final
-        level = float(np.clip(mean_level(sector.diagonal(y)), 0, battery.N))
+        mean_level = sector.layout.of_battery(y) @ np.arange(battery.N + 1)
+        level = float(np.clip(mean_level, 0, battery.N))
         now, pieces[tau] = tau, factor * optimal_coupling(charger, battery, level)
     return Schedule(list(pieces), list(pieces.values()))
 
 
+@qutrit_only
 def quench_time(charger: Charger, battery: Battery) -> float:
     """The paper's gamma_eg tau = 500, scaled as the unquenched charging time is.
 

@@ -9,9 +9,11 @@ from matplotlib.figure import Figure
 from .. import plotting
 from ..analysis.charging import charge
 from ..analysis.time_axis import time_axis
+from ..model.battery import NAMED, Battery
 from ..model.captions import FIG_3, FIG_4, FIG_6, GAMMA_EG_TAU
+from ..model.charger import Charger
 from ..model.effective import optimal_coupling
-from ..model.system import NAMED, Battery, Charger
+from ..model.system import System
 from ..parameters.defaults import COMMON, defaults
 from ..parameters.meanings import PARAMETERS
 from ..solver import radau
@@ -20,6 +22,12 @@ from ..validation import Array
 
 LARGEST_N = 300
 NAMES = ["battery", "N", *FIG_3, "g", "beta", "loss", "gamma_eg_tau", "fraction", "gamma_eg_t_max"]
+# A_n^2 of each battery, as coefficients of 1, n, N, n^2 and n N.
+LADDERS = {
+    "uniform": [1, 0, 0, 0, 0],
+    "spin": [0, -1, 1, -1, 1],  # (n + 1) (N - n)
+    "oscillator": [1, 1, 0, 0, 0],
+}
 # The range of each slider, which is logarithmic where it starts above zero.
 SLIDERS = {
     "N": (1, 200),
@@ -50,7 +58,7 @@ def explorer() -> str:
             ),
             "slider": SLIDERS.get(name),
         }
-    data = {"parameters": parameters, "presets": presets(), "ladders": ladders()}
+    data = {"parameters": parameters, "presets": presets(), "ladders": LADDERS}
     data |= {"stencils": stencils(), "stepper": radau.constants()}
     return plotting.widget("explore", data, "draw", "banded", "solve", "controls", "explore")
 
@@ -70,17 +78,6 @@ def presets() -> dict[str, dict[str, Any]]:
     }
 
 
-def ladders() -> dict[str, list[float]]:
-    """A_n^2 of each battery, as coefficients of 1, n, N, n^2 and n N."""
-    n, N = np.array([(n, N) for N in (3, 4) for n in range(N)]).T
-    powers, found = np.column_stack([n**0, n, N, n * n, n * N]), {}
-    for kind in NAMED:
-        batteries = (getattr(Battery, kind)(x / 2 if kind == "spin" else x) for x in (3, 4))
-        squares = np.concatenate([battery.ladder**2 for battery in batteries])
-        found[kind] = np.linalg.lstsq(powers, squares)[0].round(9).tolist()
-    return found
-
-
 def stencils() -> dict[str, list[tuple[int, int, float]]]:
     """The generator's parts as (row, column, value), counted from the block of a level n.
 
@@ -88,11 +85,11 @@ def stencils() -> dict[str, list[tuple[int, int, float]]]:
     (`exchange`), by loss A_n^2 (`loss`) and by loss A_n A_{n+1} (`loss_pair`).
     """
     n, idle = 3, Charger(0, 0, 0, 0, 0, 0)
-    origin = 9 * (n + 1)
+    origin = 1 + 9 * n  # the vector starts with |e,0>, the only state of the lowest charge
 
     def matrix(charger: Charger, rungs: list[int], g: float = 0, loss: float = 0) -> Array:
         battery = Battery(np.isin(np.arange(2 * n + 2), rungs) * 1.0, loss=loss)
-        return np.asarray(Sector(charger, battery).generator(g).sparse.toarray())
+        return np.asarray(Sector(System(charger, battery)).matrix(g).toarray())
 
     parts = {name: matrix(idle.replace(**{name: 1}), []) for name in FIG_3}
     for part in parts.values():

@@ -18,7 +18,9 @@ from matplotlib.figure import Figure
 
 from ..analysis.charging import charge
 from ..analysis.reference import reference_states, to_qutip
-from ..model.system import Battery, Charger, Schedule, as_schedule
+from ..model.battery import Battery
+from ..model.charger import Charger
+from ..model.schedule import Schedule, as_schedule
 from ..parameters.defaults import defaults as default_values
 from ..parameters.provenance import versions
 from ..parameters.reading import Values, complete

@@ -7,10 +7,13 @@ import numpy as np
 
 from ..analysis.closed_form import rung_bias
 from ..analysis.quench import quench_schedule, quench_time
-from ..analysis.steady_state import SteadyState, steady_current, steady_state
+from ..analysis.steady_state import SteadyState, steady_state
+from ..analysis.time_axis import rung_current
+from ..model.battery import Battery
+from ..model.charger import Charger
 from ..model.effective import optimal_coupling
-from ..model.system import Battery, Charger, Schedule, as_schedule
-from ..solver.fixed_point import NotUniqueError
+from ..model.schedule import Schedule, as_schedule
+from ..validation import NotUniqueError
 
 
 def three_batteries(charger: Charger, N: int) -> dict[str, tuple[Battery, float | Schedule]]:
@@ -60,7 +63,7 @@ def backwards(charger: Charger, battery: Battery, g: float | Schedule) -> str:
 
 def _sinks(charger: Charger, shift: float, coupling: float) -> bool:
     try:
-        current = steady_current(charger.replace(delta=charger.delta + shift), coupling)
+        current = rung_current(charger, coupling, shift)
     except NotUniqueError:
         return False
     return current < -1e-14 * coupling  # beyond rounding

@@ -10,7 +10,9 @@ import numpy as np
 from .. import validation as check
 from ..states import diagonal_operator
 from ..validation import Array
-from .system import Battery, Charger
+from .battery import Battery
+from .charger import Charger, qutrit_only
+from .equation import Equation, Term
 
 if TYPE_CHECKING:
     from qutip import Qobj
@@ -41,7 +43,7 @@ def excited_amplitudes(charger: Charger, battery: Battery, g: float) -> tuple[Ar
     if charger.imperfections:
         given = ", ".join(f"{name} = {value:g}" for name, value in charger.imperfections.items())
         raise ValueError(f"{given}: the effective theory has no such term; use model='full'")
-    gA = check.number("g", g, 0) * np.append(battery.ladder, 0.0)
+    gA = check.number("g", g, 0) * battery.raising
     # Where the rung is zero, e drops out and its detuning cancels.
     delta = np.where(gA == 0, 1.0, rung_detuning(charger, battery, np.arange(gA.size)))
     determinant = charger.Delta_tilde * delta - gA**2
@@ -60,6 +62,22 @@ def effective_diagonals(charger: Charger, battery: Battery, g: float) -> tuple[A
     return H, math.sqrt(charger.gamma_hg) * h, math.sqrt(charger.gamma_eg) * e
 
 
+def effective_equation(
+    charger: Charger, battery: Battery, g: float, fourth_order: bool
+) -> Equation:
+    """Eq. (8), on the battery alone."""
+    H, L_hg, L_eg = effective_diagonals(charger, battery, g)
+    jumps = [(L_hg, 0), (L_eg, +1), (math.sqrt(battery.loss) * battery.lowering, -1)]
+    if fourth_order:
+        # The paper gives rates alone. Both processes start from h, so they take its phase.
+        phase = np.exp(1j * np.angle(excited_amplitudes(charger, battery, g)[0]))
+        dephasing, decay = fourth_order_rates(charger, battery, g)
+        jumps += [(phase * np.sqrt(dephasing), 0), (phase * np.sqrt(decay), -1)]
+    one = np.eye(1)
+    return Equation([Term(one, H)], [Term(one, L, shift) for L, shift in jumps if L.any()])
+
+
+@qutrit_only
 def effective_operators(charger: Charger, battery: Battery, g: float) -> EffectiveOperators:
     """The operators of the effective master equation, Eqs. (9) and (10), as sparse Qobj.
 
@@ -73,6 +91,7 @@ def effective_operators(charger: Charger, battery: Battery, g: float) -> Effecti
     )
 
 
+@qutrit_only
 def effective_rates(charger: Charger, battery: Battery, g: float) -> Array:
     r"""The N rates from level n to n + 1, Eq. (15), in E_B.
 
@@ -86,6 +105,7 @@ def effective_rates(charger: Charger, battery: Battery, g: float) -> Array:
     return np.abs(effective_diagonals(charger, battery, g)[2][:-1]) ** 2
 
 
+@qutrit_only
 def optimal_coupling(charger: Charger, battery: Battery, level: float = 0) -> float:
     r"""The g that maximises the effective rate out of `level`, Eq. (16).
 
@@ -103,6 +123,7 @@ def optimal_coupling(charger: Charger, battery: Battery, level: float = 0) -> fl
     return math.sqrt(abs(charger.Delta_tilde * rung_detuning(charger, battery, level))) / rung
 
 
+@qutrit_only
 def best_constant_coupling(charger: Charger, battery: Battery) -> float:
     r"""The constant g with the shortest mean climb, the sum of 1 / gamma_n of Eq. (15).
 
@@ -122,6 +143,7 @@ def best_constant_coupling(charger: Charger, battery: Battery) -> float:
     return float((np.sum(np.abs(products / A) ** 2) / np.sum(A**2)) ** 0.25)
 
 
+@qutrit_only
 def golden_rule_terms(charger: Charger, g_A: float, orders: int) -> Array:
     """The couplings Omega_eff^(l) of Eq. (13) for l = 1..orders, on a rung of strength g A_n.
 
@@ -139,6 +161,7 @@ def golden_rule_terms(charger: Charger, g_A: float, orders: int) -> Array:
     return np.cumprod(np.append(charger.Omega, -check.number("g_A", g_A, 0) / energies))
 
 
+@qutrit_only
 def fourth_order_rates(charger: Charger, battery: Battery, g: float) -> FourthOrderRates:
     """The rates, in E_B, behind Eqs. (A32) and (A35): what follows a decay from h to e.
 
@@ -156,7 +179,7 @@ def fourth_order_rates(charger: Charger, battery: Battery, g: float) -> FourthOr
     gamma_h, gamma_e = charger.gamma_hg + charger.gamma_he, charger.gamma_eg
     delta = rung_detuning(charger, battery, np.arange(-1, battery.N)).real
     splitting = charger.Delta - delta + 0.5j * (gamma_h + gamma_e)
-    exchange = (g * np.append(0.0, battery.ladder)) ** 2 * (gamma_h + gamma_e) / abs(splitting) ** 2
+    exchange = (g * battery.lowering) ** 2 * (gamma_h + gamma_e) / abs(splitting) ** 2
     escape = gamma_e * gamma_h + exchange * (gamma_e + gamma_h)
     entry = np.divide(leak, escape, out=np.zeros_like(leak), where=escape > 0)
     return FourthOrderRates(

@@ -5,8 +5,9 @@ from dataclasses import fields
 from typing import Any
 
 from ..analysis.units import Units
+from ..model.battery import Battery
+from ..model.charger import Charger
 from ..model.effective import optimal_coupling
-from ..model.system import Battery, Charger
 from ..old_paths import moved_from
 
 

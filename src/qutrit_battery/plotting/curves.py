@@ -9,7 +9,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from ..analysis.charging import Run
+from ..analysis.run import Run
 from ..validation import Array
 from .style import COLOURS, ENERGY, ERGOTROPY, LINES, TIME
 

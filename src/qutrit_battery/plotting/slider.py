@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.charging import Run
+from ..analysis.run import Run
 from .style import COLOURS
 
 MAX_BARS = 101

@@ -5,7 +5,8 @@ import qutip
 from scipy.linalg import expm, solve_continuous_lyapunov
 
 from ..analysis.reference import to_qutip
-from ..model.system import Battery, Charger
+from ..model.battery import Battery
+from ..model.charger import Charger
 from ..validation import Array
 
 

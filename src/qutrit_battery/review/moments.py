@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..analysis.charging import Run
+from ..analysis.run import Run
 from ..validation import Array
 
 

@@ -1,6 +1,6 @@
 """A banded matrix in LAPACK's layout, with products and shifted solves."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -23,6 +23,16 @@ class Banded:
     bands: Array
     lower: int
     upper: int
+
+    @classmethod
+    def from_sparse(cls, matrix: Any) -> "Banded":
+        """With as few bands as will hold a CSR matrix."""
+        size = matrix.shape[0]
+        offsets = np.repeat(np.arange(size), np.diff(matrix.indptr)) - matrix.indices  # i - j
+        lower, upper = int(offsets.max(initial=0)), -int(offsets.min(initial=0))
+        bands = np.zeros((lower + upper + 1, size), dtype=matrix.dtype)
+        bands[upper + offsets, matrix.indices] = matrix.data
+        return cls(bands, lower, upper)
 
     @cached_property
     def norm(self) -> float:
@@ -70,10 +80,3 @@ class Banded:
     def _padded(self) -> Array:
         """-M by columns, with the extra bands that pivoting fills."""
         return np.hstack([np.zeros((self.bands.shape[1], self.lower)), -self.bands.T])
-
-
-def stacked(matrices: Sequence[Banded]) -> Banded:
-    """The block-diagonal matrix of several."""
-    lower, upper = max(m.lower for m in matrices), max(m.upper for m in matrices)
-    padded = [np.pad(m.bands, [(upper - m.upper, lower - m.lower), (0, 0)]) for m in matrices]
-    return Banded(np.hstack(padded), lower, upper)

@@ -1,9 +1,10 @@
 """Exact exponentials, for motion that rings for too long to follow swing by swing.
 
-While a long-lived qutrit rings, few quanta move, so exp(hL) stays banded and is cheap to square.
+While a long-lived charger rings, few quanta move, so exp(hL) stays banded and is cheap to square.
 It is kept as exp(hL) - 1, which holds the slow decays to full precision.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,12 +19,17 @@ TERMS = 19  # of the Taylor series, for h |L| <= 1
 NEGLIGIBLE = 1e-20
 
 
-class Powers:
-    """exp(2^j h L) - 1 for j = 0, 1, ..."""
+class Exponentials:
+    """`changes[j]` = exp(2^j h L) - 1, for j = 0, 1, ...
+
+    They are stored in square tiles of side `block`, for which L is padded with zeros.
+    """
 
     def __init__(self, L: Banded, h: float, block: int) -> None:
-        self.L, self.h = L.sparse, h
-        term = total = step = sparse.bsr_matrix(h * L.sparse.tocsr(), blocksize=(block, block))
+        self.h, self._unpadded = h, L.bands.shape[1]
+        self.L = sparse.csr_matrix(L.sparse)
+        self.L.resize([block * math.ceil(self._unpadded / block)] * 2)
+        term = total = step = sparse.bsr_matrix(h * self.L, blocksize=(block, block))
         for order in range(2, TERMS):
             term = _pruned(term @ step / order)
             total = total + term
@@ -39,15 +45,29 @@ class Powers:
         """How many numbers they hold."""
         return sum(change.nnz for change in self.changes)
 
+    @property
+    def bandwidth(self) -> float:
+        """How many numbers the last of them holds in a row, on average."""
+        return float(self.changes[-1].nnz / self._unpadded)
+
     def double(self) -> None:
-        """Add the next."""
+        """Span twice the time: if exp(tL) = 1 + C, then exp(2tL) = 1 + 2 C + C^2."""
         last = self.changes[-1]
         self.changes.append(_pruned(2 * last + last @ last))
 
+    def change(self, y: Array, time: float) -> Array:
+        """What is added to y within a time of up to `length`."""
+        if time == self.length:
+            return np.asarray(self.changes[-1] @ self._padded(y))[: y.size]
+        return np.asarray(self.evolve(y, np.array([time]))[0] - y)
+
     def evolve(self, y: Array, times: Array, integrate: bool = False) -> Array:
-        """y, or its integral, after each of `times`, by the binary digits of times / h."""
+        """y, or its integral, after each of `times`; shape (times, len(y)).
+
+        A time is h times a whole number, whose binary digits pick the factors, and a short rest.
+        """
         counts, rest = np.divmod(times, self.h)
-        states = np.tile(y[:, None], times.size)
+        states = np.tile(self._padded(y)[:, None], times.size)
         passed = np.zeros_like(states)  # the sum of the states at all multiples of h so far
         for j, change in reversed(list(enumerate(self.changes))):
             digit = counts // 2.0**j % 2 == 1
@@ -56,10 +76,16 @@ class Powers:
             if digit.any():
                 states[:, digit] += change @ states[:, digit]
         if integrate:
-            return np.transpose(self._integral(passed, self.h) + self._integral(states, rest))
-        return np.transpose(states + self._integral(self.L @ states, rest))
+            found = self._integral(passed, self.h) + self._integral(states, rest)
+        else:
+            found = states + self._integral(self.L @ states, rest)
+        return np.transpose(found[: y.size])
+
+    def _padded(self, y: Array) -> Array:
+        return np.append(y, np.zeros(self.L.shape[0] - y.size))
 
     def _integral(self, y: Array, t: Any) -> Array:
+        """The integral of exp(sL) y over s from 0 to t <= h, by its Taylor series."""
         term = total = t * y
         for order in range(2, TERMS):
             term = self.L @ term * (t / order)
@@ -75,10 +101,10 @@ def _pruned(matrix: Any) -> Any:
 
 @dataclass(frozen=True)
 class Leap(Step):
-    """A stretch over any number of oscillations, which changed the part `window` of the vector."""
+    """A step over any number of oscillations, which changed the part `window` of the vector."""
 
     window: slice
-    powers: Powers
+    exponentials: Exponentials
 
     def at(self, times: Array, read: Reader) -> Array:
         return self._read(times, read, False)
@@ -90,6 +116,6 @@ class Leap(Step):
         found = []
         for some in np.array_split(times - self.start, 1 + times.size * self.y.size // 10**6):
             states = np.zeros((some.size, self.y.size), dtype=self.y.dtype)
-            states[:, self.window] = self.powers.evolve(self.y[self.window], some, integrate)
+            states[:, self.window] = self.exponentials.evolve(self.y[self.window], some, integrate)
             found.append(read(states))
         return np.concatenate(found)

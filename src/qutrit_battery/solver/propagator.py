@@ -8,24 +8,23 @@ from functools import cached_property
 import numpy as np
 
 from .. import validation as check
-from ..model.system import Schedule
-from ..validation import Array, ToleranceError
+from ..model.schedule import Schedule
+from ..validation import Array, NotUniqueError, ToleranceError
 from .banded import Banded
-from .exponential import Leap, Powers
-from .fixed_point import NotUniqueError, fixed_point
-from .radau import AT_END, AT_START, ERROR_FACTOR, STAGES, Stepper
-from .sector import Sector, Stack
-from .step import Polynomial, Step
+from .exponential import Exponentials, Leap
+from .fixed_point import fixed_point
+from .radau import AT_END, AT_START, ERROR_FACTOR, STAGES, RadauStep, RadauStepper
+from .sector import Sector
+from .step import Step
 
 MAX_STEPS = 50_000  # for one value of the coupling
 PATIENCE = 150  # steps of about one length, before leaps are tried
 GROWTH = 1.8  # a smaller gain in step length would not pay for new factorisations
 MAX_LEAP_SIZE = 50_000  # elements of the vector
 HORIZON = 1e14  # the longest time, in units of the fastest, that inverse iteration resolves
-SETTLED = 1e-13
-NOISE = 1e-15
-EMPTY = 1e-22
-BLOCK = 9
+SETTLED = 1e-13  # a change at which inverse iteration stops
+NOISE = 1e-15  # rounding, in a vector of norm 1
+EMPTY = 1e-22  # an element that counts as zero
 
 
 @dataclass
@@ -42,7 +41,7 @@ class Stats:
 
 
 def follow(
-    sector: Sector | Stack,
+    sector: Sector,
     y: Array,
     schedule: Schedule,
     tolerance: float,
@@ -50,7 +49,7 @@ def follow(
 ) -> Iterator[Step]:
     """Yield the steps from t = 0 on. They do not depend on the times that are read from them."""
     for start, end, g in schedule.segments():
-        for step in Stretch(sector, y, g, start, end, tolerance, stats or Stats()):
+        for step in Propagator(sector, y, g, start, end, tolerance, stats or Stats()).steps():
             yield step
         y = step.final
 
@@ -66,12 +65,15 @@ def covering(steps: Iterator[Step], times: Array) -> Iterator[tuple[Step, slice]
         done = reached
 
 
-class Stretch:
-    """The steps from `start` to `end` (which may be inf) at a constant coupling."""
+class Propagator:
+    """Moves the vector `y` from the time `start` to `end` (which may be inf) at one coupling g.
+
+    It adds its work to `stats`.
+    """
 
     def __init__(
         self,
-        sector: Sector | Stack,
+        sector: Sector,
         y: Array,
         g: float,
         start: float,
@@ -79,21 +81,31 @@ class Stretch:
         tolerance: float,
         stats: Stats,
     ) -> None:
-        check.within_limit("N", sector.battery.N, check.MAX_N_DYNAMICS, "time evolution")
+        check.within_limit("N", sector.layout.N, check.MAX_N_DYNAMICS, "time evolution")
         self.tolerance = check.number("tolerance", tolerance, *check.TOLERANCE_RANGE)
-        self.sector, self.y, self.g, self.stats = sector, y, g, stats
+        self.sector, self.layout, self.y, self.g, self.stats = sector, sector.layout, y, g, stats
         self.start, self.end, self.L = start, end, sector.generator(g)
         self.elapsed = 0.0  # counted from the quench, so that late ones keep their digits
-        self.trace = sector.diagonal(y).sum()
-        self.attempts, self.margin, self.rounding = 0, 0.4, 0.0
+        self.trace = self.layout.of_battery(y).sum()
+        self.block = max(self.layout.d, 3) ** 2  # about the numbers for one level of the battery
+        self.attempts = 0
+        self.margin = 0.4  # the window's room on each side, as a share of what is occupied
+        self.rounding = 0.0  # what the leaps have gathered
 
-    def __iter__(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[Step]:
+        """Take polynomial steps while they grow. When ringing stalls them, leap over it."""
         h = 14 / (self.L.norm or 1.0)
         patience = PATIENCE + math.sqrt(self.y.size)  # a long ladder needs many steps anyway
-        while (h := (yield from self._polynomials(h, patience))) and (
-            longer := (yield from self._leaps(h))
-        ):
-            h, patience = longer, patience * (1 if longer > h else 4)
+        while True:
+            stalled_at = yield from self._radau_steps(h, patience)
+            if stalled_at is None:
+                return
+            resume_at = yield from self._leaps(stalled_at)
+            if resume_at is None:
+                return
+            if resume_at <= stalled_at:  # the leaps gained nothing, so try them less often
+                patience *= 4
+            h = resume_at
 
     @property
     def now(self) -> float:
@@ -101,116 +113,135 @@ class Stretch:
         return self.start + self.elapsed
 
     @property
+    def remaining(self) -> float:
+        """The time to go."""
+        return self.end - self.start - self.elapsed
+
+    @property
     def allowed(self) -> float:
         """The largest jump of a step. Errors add up, so later steps get a smaller share."""
         return self.tolerance / (10 * ERROR_FACTOR * math.sqrt(1 + self.attempts / 100))
 
-    def _polynomials(self, h: float, patience: float) -> Generator[Step, None, float]:
-        """Galerkin steps. Return 0 at the end, or their length once it has stopped growing."""
-        L, stepper, next_test = self.L, None, 1e3 * h
+    def _radau_steps(self, h: float, patience: float) -> Generator[Step, None, float | None]:
+        """Return None at the end, or the step length once it has stopped growing."""
+        L, stepper = self.L, None
+        next_test = 1e3 * h  # of whether y has come to rest; it is dear, so it gets rarer
         record, since_record = h, 0
         while since_record < patience:
             test_limit = self.elapsed >= next_test
-            next_test = 10 * self.elapsed if test_limit else next_test
-            if (resting := self._resting_state(test_limit)) is not None:
+            if test_limit:
+                next_test = 10 * self.elapsed
+            resting = self._resting_state(test_limit)
+            if resting is not None:
                 yield Step(self.now, self.end, resting, resting)
-                return 0.0
-            h = min(h, self.end - self.start - self.elapsed)
+                return None
+
+            h = min(h, self.remaining)
             fresh = stepper is None or stepper.h != h
             if stepper is None or fresh:
                 stepper = None  # free the old factors before making new ones
-                window = _occupied(self.y, self.margin)
-                stepper = Stepper(L.restricted(window), h)
+                window = self._window()
+                stepper = RadauStepper(L.restricted(window), h)
                 self.stats.changes += 1
             record, since_record = (h, 0) if h > 3 * record else (record, since_record + 1)
 
             increments, room = self._attempt(stepper, window)
-            if not room >= 1:
+            if not room >= 1:  # too long a step, or nan
                 self.stats.rejected += 1
                 h *= max(0.2, 0.85 * room)
                 continue
-            if h * L.norm * _at_edges(increments, window, self.y.size) > self.allowed / 100:
+            if h * L.norm * self._at_edges(increments, window) > self.allowed / 100:
                 self.stats.rejected += 1
-                stepper, self.margin = None, self.margin * (2 if fresh else 1)
+                stepper = None  # move the window
+                if fresh:  # even a new one was too narrow
+                    self.margin *= 2
                 continue
 
             self.stats.steps += 1
             start, end, y, final = self._move(h, window, AT_END @ increments)
             if end > start:
-                yield Polynomial(start, end, y, final, window, increments)
+                yield RadauStep(start, end, y, final, window, increments)
             if end >= self.end:
-                return 0.0
+                return None
             if room > GROWTH:
                 h *= min(0.95 * room, 10)
         return h
 
-    def _attempt(self, stepper: Stepper, window: slice) -> tuple[Array, float]:
+    def _attempt(self, stepper: RadauStepper, window: slice) -> tuple[Array, float]:
         """A step's increments, and the factor by which the step could have been longer."""
         self.attempts += 1
         if self.attempts > MAX_STEPS:
             raise self._failure(f"oscillation or rounding noise has used up {MAX_STEPS:,} steps")
         increments, jump = stepper.increments(self.y[window]), np.zeros_like(self.y)
         jump[window] = AT_START @ increments
-        error = self.sector.norm(jump)
+        error = self.layout.norm(jump)
         room = (self.allowed / (error + 1e-300)) ** (1 / STAGES)
         # Rounding noise would hide how much room there is.
         return increments, max(room, 4.0) if error < NOISE else room
 
-    def _leaps(self, h: float) -> Generator[Step, None, float]:
-        """Exact exponentials. Return 0 at the end, or a step length with which to go on."""
-        window = _occupied(self.y, self.margin)
-        L, size = self.L.restricted(window), window.stop - window.start
-        if size > MAX_LEAP_SIZE or h * L.norm * NOISE > self.tolerance:
+    def _leaps(self, h: float) -> Generator[Step, None, float | None]:
+        """Return None at the end, or a step length with which the polynomials can go on."""
+        window = self._window()
+        L = self.L.restricted(window)
+        too_large = (window.stop - window.start) * self.block > 9 * MAX_LEAP_SIZE
+        if too_large or h * L.norm * NOISE > self.tolerance:
             return h
         # A twin with other rounding errors shows how large they have grown.
         noise = np.random.default_rng(0).choice([-4e-16, 0, 4e-16], L.bands.shape)
-        block = 1 if size % BLOCK else BLOCK
-        powers, twin = (
-            Powers(Banded(L.bands * (1 + x), L.lower, L.upper), 1 / L.norm, block)
-            for x in (0, noise)
-        )
-        shadow, before, since_doubling = self.y[window], self.rounding, 0
+        tile = self.layout.d**2
+        exact = Exponentials(L, 1 / L.norm, tile)
+        twin = Exponentials(Banded(L.bands * (1 + noise), L.lower, L.upper), 1 / L.norm, tile)
+        twin_y, earlier_rounding, since_doubling = self.y[window], self.rounding, 0
         while True:
-            width = powers.changes[-1].nnz / size
-            if powers.length < 4 * h or since_doubling > width / 30:
-                if powers.size > check.MAX_OUTPUT / 4 or width > 100 * block:
+            # Doubling costs as much as some bandwidth / 30 leaps.
+            if exact.length < 4 * h or since_doubling > exact.bandwidth / 30:
+                if exact.size > check.MAX_OUTPUT / 4 or exact.bandwidth > 100 * tile:
                     return h
-                if since_doubling and self._attempt(Stepper(L, powers.length), window)[1] > 1:
-                    return powers.length  # the ringing has died away
-                powers.double()
+                if since_doubling and self._attempt(RadauStepper(L, exact.length), window)[1] > 1:
+                    return exact.length  # the ringing has died away
+                exact.double()
                 twin.double()
                 since_doubling = 0
                 continue
-            y, length = self.y[window], min(powers.length, self.end - self.start - self.elapsed)
-            if length == powers.length:
-                change, shadow = powers.changes[-1] @ y, shadow + twin.changes[-1] @ shadow
-            else:
-                change = powers.evolve(y, np.array([length]))[0] - y
-                shadow = twin.evolve(shadow, np.array([length]))[0]
-            if _at_edges(change[None], window, self.y.size) > self.allowed / 100:
+            y, length = self.y[window], min(exact.length, self.remaining)
+            change, twin_y = exact.change(y, length), twin_y + twin.change(twin_y, length)
+            if self._at_edges(change[None], window) > self.allowed / 100:
                 self.margin *= 2
                 return h
-            self.rounding = max(self.rounding, before + np.abs(y + change - shadow).max())
+            self.rounding = max(self.rounding, earlier_rounding + np.abs(y + change - twin_y).max())
             if self.rounding > self.tolerance / 4:
                 swings = self.L.norm * (self.elapsed + length) / (2 * math.pi)
                 raise self._failure(f"rounding errors add up over some {swings:.0e} oscillations")
             self.stats.leaps, since_doubling = self.stats.leaps + 1, since_doubling + 1
             start, end, y, final = self._move(length, window, change)
             if end > start:
-                yield Leap(start, end, y, final, window, powers)
+                yield Leap(start, end, y, final, window, exact)
             if end >= self.end:
-                return 0.0
+                return None
 
     def _move(self, h: float, window: slice, change: Array) -> tuple[float, float, Array, Array]:
         """Go on by h. Return the times and the vectors before and after."""
         start, y, final = self.now, self.y, self.y.copy()
         final[window] += change
-        drift = abs(self.sector.diagonal(final).sum() - self.trace)
-        if self.sector.k == 0 and drift > self.tolerance / 2:
+        drift = abs(self.layout.of_battery(final).sum() - self.trace)
+        if self.layout.real and drift > self.tolerance / 2:
             raise self._failure("rounding errors have moved the trace")
-        last = h >= self.end - self.start - self.elapsed
+        last = h >= self.remaining
         self.y, self.elapsed = final, self.elapsed + h
         return start, self.end if last else self.now, y, final
+
+    def _window(self) -> slice:
+        """The part of y that holds anything, with room to move. The rest needs no work."""
+        first, last = np.flatnonzero(np.abs(self.y) > EMPTY)[[0, -1]]
+        room = int(self.margin * (last - first + 150 * self.block))
+        return slice(max(first - room, 0), min(last + room, self.y.size))
+
+    def _at_edges(self, increments: Array, window: slice) -> float:
+        """How much a step changed the elements from which L leads out of the window."""
+        reach = max(self.block, self.L.lower, self.L.upper)
+        low = np.abs(increments[:, :reach]).sum() if window.start > 0 else 0.0
+        high = np.abs(increments[:, -reach:]).sum() if window.stop < self.y.size else 0.0
+        return float(low + high)
 
     def _failure(self, cause: str) -> ToleranceError:
         return ToleranceError(
@@ -221,41 +252,29 @@ class Stretch:
     def _resting_state(self, test_limit: bool) -> Array | None:
         """A fixed point close to y, if there is one. The evolution can never leave it again."""
         L, y, tolerance = self.L, self.y, self.tolerance
-        if not L.norm or self.sector.norm(y) < tolerance / 100:
+        if not L.norm or self.layout.norm(y) < tolerance / 100:
             return y
-        if test_limit and self.sector.k == 0 and np.abs(L.sparse @ y).sum() < tolerance * L.norm:
-            limit, converged = self.limit
-            if converged and np.abs(y - limit).sum() < tolerance / 2:
+        if test_limit and self.layout.real and np.abs(L.sparse @ y).sum() < tolerance * L.norm:
+            limit, certain = self.limit
+            if certain and np.abs(y - limit).sum() < tolerance / 2:
                 return limit
         return None
 
     @cached_property
     def limit(self) -> tuple[Array, bool]:
         """Where y ends up (k = 0), and whether that is certain."""
-        assert isinstance(self.sector, Sector)
         if not self.sector.absorbing:
             try:
-                return self.trace * fixed_point(self.sector, self.g), True
+                return self.trace * self.layout.pack(fixed_point(self.sector.system, self.g)), True
+            except ToleranceError:
+                return self.y, False
             except NotUniqueError:
                 pass
+        # The end depends on y. Inverse iteration finds it: each round is one very long step.
         y, solve = self.y, self.L.resolvent((self.L.norm or 1.0) / HORIZON)
-        for _ in range(60):  # inverse iteration
+        for _ in range(60):
             previous, y = y, solve(y)
-            y *= self.trace / self.sector.diagonal(y).sum()
+            y *= self.trace / self.layout.of_battery(y).sum()
             if np.abs(y - previous).sum() < SETTLED:
                 return y, True
         return y, False
-
-
-def _occupied(y: Array, margin: float) -> slice:
-    """The whole blocks that hold anything, with room to move. The rest need no work."""
-    first, last = np.flatnonzero(np.abs(y) > EMPTY)[[0, -1]] // BLOCK
-    room = int(margin * (last - first + 150))
-    return slice(BLOCK * max(first - room, 0), min(BLOCK * (last + room), y.size))
-
-
-def _at_edges(increments: Array, window: slice, size: int) -> float:
-    """How much a step changed the blocks at which the window cuts the ladder."""
-    low = np.abs(increments[:, :BLOCK]).sum() if window.start > 0 else 0.0
-    high = np.abs(increments[:, -BLOCK:]).sum() if window.stop < size else 0.0
-    return float(low + high)

@@ -5,14 +5,17 @@ With y = y0 + sum_j a_j phi_j(t / h) in orthonormal Legendre polynomials, the st
 The book's page on the solver derives the error bound.
 """
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy  # loads its parts on first use, so commands start sooner
 from numpy.polynomial import legendre
 from scipy.linalg import schur
 
 from ..validation import Array
 from .banded import Banded
+from .step import Reader, Step
 
 STAGES = 16
 
@@ -56,7 +59,7 @@ def constants() -> dict[str, Any]:
     return {name: x.tolist() for name, x in arrays.items()} | {"errorFactor": ERROR_FACTOR}
 
 
-class Stepper:
+class RadauStepper:
     """Steps of one length `h`, which share their factorisations."""
 
     def __init__(self, L: Banded, h: float) -> None:
@@ -69,11 +72,13 @@ class Stepper:
 
     def increments(self, y: Array) -> Array:
         """The coefficients a_j of the step from `y`, with shape (STAGES, len(y))."""
+        # Solve (T / h - L) b = source L y from the last pair of rows up. Then a = Z b.
         b = _SOURCE[:, None] * (self.L.sparse @ y)
         parts = b.view(float)  # real matrices act on real and imaginary parts alike
         for pair in reversed(range(STAGES // 2)):
             i = 2 * pair
             parts[i : i + 2] -= self._coupling[i : i + 2, i + 2 :] @ parts[i + 2 :]
+            # The pair's 2 x 2 block is diagonal in b_i + i b_(i+1) and b_i - i b_(i+1).
             if self._real:
                 plus = self._solve[pair](b[i] + 1j * b[i + 1])
                 b[i], b[i + 1] = plus.real, plus.imag
@@ -90,3 +95,33 @@ def continuous_series(increments: Array, jump: Array) -> Array:
     series[-2] -= RADAU[-2] * jump
     series[-1] = -RADAU[-1] * jump
     return series
+
+
+@dataclass(frozen=True)
+class RadauStep(Step):
+    """A polynomial in time. It changed the part `window` of y, by the a_j in `increments`."""
+
+    window: slice
+    increments: Array
+
+    def at(self, times: Array, read: Reader) -> Array:
+        return self._sum(self._series(read), times)
+
+    def integral(self, times: Array, read: Reader) -> Array:
+        half = (self.end - self.start) / 2
+        return self._sum(legendre.legint(self._series(read), lbnd=-1, scl=half), times)
+
+    def _series(self, read: Reader) -> Array:
+        """The Legendre series of read(y), shape (STAGES + 1, numbers read)."""
+        increments = self.increments
+        if increments.shape[1] < self.y.size:
+            increments = np.zeros((len(increments), self.y.size), dtype=self.y.dtype)
+            increments[:, self.window] = self.increments
+        increments = read(increments)
+        series = continuous_series(increments, AT_START @ increments)
+        series[0] += read(self.y)
+        return series
+
+    def _sum(self, series: Array, times: Array) -> Array:
+        x = 2 * (times - self.start) / (self.end - self.start) - 1
+        return np.asarray(scipy.special.eval_legendre(np.arange(len(series)), x[:, None]) @ series)

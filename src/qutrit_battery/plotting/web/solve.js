@@ -28,7 +28,7 @@ function models(v, { ladders, stencils }) {
   const A = (n) => (n >= 0 && n < v.N ? rung(n) : 0);
   const [h, e] = [(v.gamma_hg + v.gamma_he) / 2, v.gamma_eg / 2];
   const [re, im] = [v.Delta * v.delta - h * e, v.Delta * e + v.delta * h]; // of Delta~ delta~
-  const size = 9 * (v.N + 2);
+  const size = 9 * v.N + 5; // of the end blocks, only the states that exist
   const full = (g) =>
     banded(size, (add) => {
       for (let n = -1; n <= v.N; n++) {
@@ -36,9 +36,8 @@ function models(v, { ladders, stencils }) {
         const weights = { ...v, ...loss, exchange: g * A(n) };
         for (const [name, stencil] of Object.entries(stencils)) {
           for (const entry of weights[name] ? stencil : []) {
-            const [i, j] = [9 * (n + 1) + entry[0], 9 * (n + 1) + entry[1]];
-            // Below element 8 lie states that do not exist.
-            if (Math.min(i, j) >= 8 && Math.max(i, j) < size) add(i, j, weights[name] * entry[2]);
+            const [i, j] = [1 + 9 * n + entry[0], 1 + 9 * n + entry[1]];
+            if (Math.min(i, j) >= 0 && Math.max(i, j) < size) add(i, j, weights[name] * entry[2]);
           }
         }
       }
@@ -57,7 +56,7 @@ function models(v, { ladders, stencils }) {
   const top = rung(v.N) ? v.N : v.N - 1;
   return {
     optimal: (level) => Math.sqrt(Math.hypot(re, im)) / rung(Math.min(Math.max(level, 0), top)),
-    full: { generator: full, first: 9, stride: 9, size },
+    full: { generator: full, first: 1, stride: 9, size },
     effective: { generator: effective, first: 0, stride: 1, size: v.N + 1 },
   };
 }

@@ -1,0 +1,53 @@
+"""How fast, how steadily and how cheaply charging runs, far from the ends of a uniform ladder."""
+
+from .. import validation as check
+from ..model.charger import LEVELS, Charger, qutrit_only
+from ..model.equation import AnyCharger
+from ..solver.lone_charger import LoneCharger
+
+
+def steady_current(charger: AnyCharger, g: float) -> float:
+    r"""The exact charging current on a long uniform ladder, in levels per unit time.
+
+    Away from the ends the qutrit does not know the level, so its own steady state gives
+    :math:`I = \gamma_{eg}p_e - \gamma_{he}p_h`, plus the thermal terms. It holds at any drive.
+    For any charger it is 2 g Im Tr[X rho], with X the exchange.
+
+    Example:
+        >>> f"{qb.steady_current(qb.Charger(), 0.00125**0.5):.4e}"
+        '2.3719e-04'
+    """
+    return lone_charger(charger, g).current
+
+
+def steady_noise(charger: AnyCharger, g: float) -> float:
+    """The rate at which the variance of the level grows on a long uniform ladder, d Var(n)/dt.
+
+    Divided by `steady_current` it is the Fano factor, which is 1 for a Poisson climb.
+
+    Example:
+        >>> charger, g = qb.Charger(), 0.00125**0.5
+        >>> round(qb.steady_noise(charger, g) / qb.steady_current(charger, g), 4)
+        0.9263
+    """
+    return lone_charger(charger, g).noise
+
+
+@qutrit_only
+def steady_yield(charger: Charger, g: float) -> float:
+    """Quanta stored per photon taken from the drive, on a long uniform ladder.
+
+    It is nan where the drive gives no photons.
+
+    Example:
+        >>> round(qb.steady_yield(qb.Charger(), 0.00125**0.5), 4)
+        0.4956
+    """
+    lone = lone_charger(charger, g)
+    absorbed = 2 * charger.Omega * float(lone.state[LEVELS.index("g"), LEVELS.index("h")].imag)
+    return lone.current / absorbed if absorbed > 0 else float("nan")
+
+
+def lone_charger(charger: AnyCharger, g: float) -> LoneCharger:
+    """The charger on its own, Eq. (B1)."""
+    return LoneCharger(charger.operators, check.number("g", g, 0))

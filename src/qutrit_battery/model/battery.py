@@ -1,0 +1,136 @@
+"""The battery: a ladder of levels, and the strength of each rung."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import validation as check
+from ..states import diagonal_operator
+from ..validation import Array
+
+if TYPE_CHECKING:
+    from qutip import Qobj
+
+NAMED = ("uniform", "spin", "oscillator")
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Battery:
+    r"""Levels n = 0..N, with :math:`A^\dagger = \sum_n A_n|n+1\rangle\langle n|`.
+
+    Args:
+        ladder: The N rungs A_0 .. A_{N-1}, each >= 0. Signs and phases of rungs can be
+            absorbed into the levels.
+        loss: Rate k of the jump :math:`\sqrt k A`, in E_B.
+        anharmonicity: a in the level energies E_n = n + a n (n - 1) / 2, which must rise.
+        kind: Set by the named constructors. It becomes "custom" if the ladder is another.
+
+    Example:
+        >>> qb.Battery.oscillator(4).ladder ** 2
+        array([1., 2., 3., 4.])
+    """
+
+    ladder: Array = field(repr=False)
+    kind: str
+    N: int = field(init=False)
+    loss: float
+    anharmonicity: float = 0.0  # also for pickles that lack it
+
+    def __init__(
+        self,
+        ladder: ArrayLike,
+        *,
+        loss: float = 0.0,
+        anharmonicity: float = 0.0,
+        kind: str = "custom",
+    ) -> None:
+        rungs = check.nonnegative("ladder", ladder)
+        N = rungs.size
+        check.within_limit("N", N, check.MAX_N, "a battery")
+        named = kind in NAMED and np.array_equal(rungs, _rungs(kind, N, np.arange(N)))
+        a = check.number("anharmonicity", anharmonicity)
+        if 1 + a * (N - 1) <= 0:
+            raise ValueError(
+                f"anharmonicity = {a:g}: the levels stop rising at n = {math.ceil(-1 / a)}; "
+                f"for N = {N} it must be above {-1 / (N - 1):.6g}"
+            )
+        vars(self).update(ladder=rungs, kind=kind if named else "custom", N=N)
+        vars(self).update(loss=check.number("loss", loss, 0), anharmonicity=a)
+
+    @property
+    def energies(self) -> Array:
+        """The N + 1 level energies, in E_B. The last is the maximal ergotropy."""
+        return np.arange(self.N + 1) + self.shifts
+
+    @property
+    def shifts(self) -> Array:
+        """What the rotating frame leaves of the level energies, E_n - n."""
+        n = np.arange(self.N + 1.0)
+        return np.asarray(self.anharmonicity * n * (n - 1) / 2)
+
+    @property
+    def raising(self) -> Array:
+        """<n + 1|A^+|n> for n = 0..N."""
+        return np.append(self.ladder, 0.0)
+
+    @property
+    def lowering(self) -> Array:
+        """<n - 1|A|n> for n = 0..N."""
+        return np.append(0.0, self.ladder)
+
+    @classmethod
+    def uniform(cls, N: int, *, loss: float = 0.0, anharmonicity: float = 0.0) -> Battery:
+        """Equal rungs, A_n = 1."""
+        return cls._named("uniform", N, loss=loss, anharmonicity=anharmonicity)
+
+    @classmethod
+    def spin(cls, J: float, *, loss: float = 0.0, anharmonicity: float = 0.0) -> Battery:
+        """A spin J, with n = m + J, N = 2J and A_n^2 = J(J+1) - m(m+1), Eq. (21)."""
+        N = 2 * check.number("J", J, 0.5, check.MAX_N / 2)
+        if N % 1:
+            raise ValueError(f"J = {J}: must be a multiple of 1/2")
+        return cls._named("spin", int(N), loss=loss, anharmonicity=anharmonicity)
+
+    @classmethod
+    def oscillator(cls, N: int, *, loss: float = 0.0, anharmonicity: float = 0.0) -> Battery:
+        """An oscillator cut off at level N, with A_n^2 = n + 1."""
+        return cls._named("oscillator", N, loss=loss, anharmonicity=anharmonicity)
+
+    @classmethod
+    def _named(cls, kind: str, N: int, **options: float) -> Battery:
+        N = check.whole("N", N, 1, check.MAX_N)
+        return cls(_rungs(kind, N, np.arange(N)), kind=kind, **options)
+
+    def rung(self, level: float) -> float:
+        """A_n at a level from 0 to N that need not be whole, such as a mean level.
+
+        The named batteries use their formula; a custom ladder interpolates A_n^2. Above
+        N - 1 the last rung stands, except for the oscillator, which follows Eq. (26).
+        """
+        level = check.number("level", level, 0, self.N)
+        if self.kind == "custom":
+            return math.sqrt(np.interp(level, np.arange(self.N), self.ladder**2))
+        if self.kind == "spin":
+            level = min(level, self.N - 1)
+        return float(_rungs(self.kind, self.N, np.array(level)))
+
+    def thermal(self, beta: float) -> Qobj:
+        """The Gibbs state at inverse temperature `beta`, stored sparsely; inf is the ground state.
+
+        Example:
+            >>> qb.Battery.uniform(3).thermal(0).diag()
+            array([0.25, 0.25, 0.25, 0.25])
+        """
+        ratio = 0.0 if beta == math.inf else math.exp(-check.number("beta", beta, 0))
+        weights = ratio**self.energies
+        return diagonal_operator(weights / weights.sum())
+
+
+def _rungs(kind: str, N: int, n: Array) -> Array:
+    squares = {"uniform": np.ones_like(n), "spin": (n + 1) * (N - n), "oscillator": n + 1}
+    return np.asarray(np.sqrt(squares[kind]))

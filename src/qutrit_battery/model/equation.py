@@ -1,0 +1,67 @@
+"""The full master equation, Eqs. (3) and (4), in the frame that rotates with the drive.
+
+    d rho / dt = -i [H, rho] + sum over the jumps L of (L rho L^+ - {L^+ L, rho} / 2)
+    H = H_charger + g (X A^+ + X^+ A) + sum_n (E_n - n) |n><n|
+
+X is the charger's step that raises the battery. The jumps are the charger's and, with loss, A.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..validation import Array
+from .battery import Battery
+
+
+class Operators(NamedTuple):
+    """All that the equation needs of a charger with d levels.
+
+    H conserves the charge Q = quantum * n + charges[level], and each jump adds a fixed amount.
+    """
+
+    H: Array  # (d, d)
+    jumps: list[Array]  # each (d, d), with the root of its rate
+    exchange: Array  # (d, d): X
+    charges: Array  # (d,), whole numbers
+    dims: tuple[int, ...]  # the tensor structure
+    start: int = 0  # the level at t = 0
+    quantum: int = 1  # above 1 only if a jump moves a fraction of a battery quantum
+
+
+class AnyCharger(Protocol):
+    """A `Charger` or a `CustomCharger`."""
+
+    @property
+    def operators(self) -> Operators: ...
+
+
+class Term(NamedTuple):
+    """The operator `charger` (x) sum_n battery[n] |n + shift><n|."""
+
+    charger: Array  # (d, d)
+    battery: Array | None = None  # (N + 1,); None leaves the battery alone
+    shift: int = 0
+
+
+class Equation(NamedTuple):
+    """A master equation: the terms that add up to H, and one term for each jump."""
+
+    hamiltonian: list[Term]
+    jumps: list[Term]
+
+
+def full_equation(charger: Operators, battery: Battery, g: float) -> Equation:
+    """Eqs. (3) and (4), with the battery's anharmonicity and loss if it has any."""
+    X, identity = charger.exchange, np.eye(len(charger.H))
+    hamiltonian = [
+        Term(charger.H),
+        Term(X, g * battery.raising, shift=+1),
+        Term(X.conj().T, g * battery.lowering, shift=-1),
+    ]
+    jumps = [Term(jump) for jump in charger.jumps]
+    if battery.anharmonicity:
+        hamiltonian.append(Term(identity, battery.shifts))
+    if battery.loss:
+        jumps.append(Term(identity, np.sqrt(battery.loss) * battery.lowering, shift=-1))
+    return Equation(hamiltonian, jumps)

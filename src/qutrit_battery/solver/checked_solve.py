@@ -1,0 +1,50 @@
+"""Solving M x = b, with an estimate of what rounding has cost.
+
+The estimate assumes that each element of M is off by its last digit. It does not use the norm of
+M, so a rate of 1e-20 beside one of 1 does no harm, unless the answer rests on a cancellation.
+"""
+
+from typing import Any
+
+import numpy as np
+import scipy  # loads its parts on first use, so commands start sooner
+
+from ..validation import Array
+
+ROUNDING = 4e-16
+REFINEMENTS = 12
+
+
+class CheckedSolver:
+    """The factors of a sparse or dense square matrix.
+
+    Raises:
+        LinAlgError: If it is singular, or would be with other last digits.
+    """
+
+    def __init__(self, M: Any) -> None:
+        self.M = scipy.sparse.csc_matrix(M)
+        self._magnitudes = abs(self.M)
+        try:
+            self._factors = scipy.sparse.linalg.splu(self.M)
+        except RuntimeError as error:
+            raise np.linalg.LinAlgError(error) from None
+        self._signs = np.random.default_rng(0).choice([-1.0, 1.0], (M.shape[0], 4))
+        # A direction that M all but annihilates shows in the solution for an arbitrary b.
+        arbitrary = np.random.default_rng(1).uniform(1, 2, M.shape[0]) * self._signs[:, 0]
+        x, errors = self.solve(arbitrary * np.ravel(self._magnitudes.max(axis=1).toarray()))
+        if not np.abs(errors).max() < 1e-3 * np.abs(x).max():
+            raise np.linalg.LinAlgError("singular to working precision")
+
+    def solve(self, b: Array) -> tuple[Array, Array]:
+        """x, and a few samples of the error that it may have, with shape (len(x), samples)."""
+        with np.errstate(all="ignore"):
+            x = self._factors.solve(b)
+            for _ in range(REFINEMENTS):  # until each equation holds to its own last digits
+                residual = b - self.M @ x
+                rounding = ROUNDING * (self._magnitudes @ np.abs(x) + np.abs(b))
+                if (np.abs(residual) <= rounding).all():
+                    break
+                x = x + self._factors.solve(residual)
+            doubt = np.abs(b - self.M @ x) + rounding
+            return x, self._factors.solve(self._signs * doubt[:, None])

@@ -1,0 +1,184 @@
+"""Which number stands where in the vector y. No other file knows.
+
+A sector k holds the elements <i,n|rho|j,m> whose ket has k more charge than their bra. The
+vector has one place for each, but two changes of variables decide what stands there:
+
+- In the sector k = 0 each element has its conjugate beside it. One of the two places holds the
+  real part and the other the imaginary part, so that y is real.
+- The place of <p,n|rho|p,m>, for one level p of the charger, holds the battery's own element: the
+  sum over all levels. The fast charger then drops out of that number's equation exactly, and not
+  just to rounding, which would swamp a slow climb.
+"""
+
+import copy
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..model.equation import Operators
+from ..states import Diagonals
+from ..validation import Array
+from .joint_state import JointState
+
+# The roles of three levels: the exchange takes the giver to the low one, and spares the third.
+SPARE, GIVER, LOW = range(3)
+# The order of their real block that gives the narrowest band, as (role, role, imaginary part?).
+REAL_BLOCK = [
+    (SPARE, SPARE, False),
+    (SPARE, GIVER, True),
+    (GIVER, GIVER, False),
+    (SPARE, GIVER, False),
+    (SPARE, LOW, False),
+    (GIVER, LOW, True),
+    (SPARE, LOW, True),
+    (GIVER, LOW, False),
+    (LOW, LOW, False),
+]
+
+
+def three_level_roles(charger: Operators) -> list[int] | None:
+    """The levels that are SPARE, GIVER and LOW, if the charger is built like the paper's.
+
+    That is: three levels, one of them lower in charge, and one transition in each operator but H.
+    """
+    simple_jumps = all(np.count_nonzero(jump) <= 1 for jump in charger.jumps)
+    if len(charger.H) != 3 or np.count_nonzero(charger.exchange) != 1 or not simple_jumps:
+        return None
+    low, giver = np.argwhere(charger.exchange)[0].tolist()
+    spare = 3 - low - giver
+    return [spare, giver, low] if charger.charges[spare] == charger.charges[giver] else None
+
+
+class Layout:
+    """The vector of the sector 0 alone, or of several sectors k > 0 end to end.
+
+    Methods that read a vector also read a stack of them.
+
+    Attributes:
+        k, i, n, j, m: For each place, its sector and its element <i,n|rho|j,m>.
+        pivot: The level p.
+        has_hand_order: Whether the order is already the best that we know.
+    """
+
+    def __init__(self, charger: Operators, N: int, ks: list[int]) -> None:
+        self.charger, self.N, self.ks = charger, N, np.array(ks)
+        self.d, self.real = len(charger.H), ks == [0]
+        roles = three_level_roles(charger)
+        self.pivot = roles[SPARE] if roles else charger.start
+        self.has_hand_order = bool(roles) or self.d == 1
+
+        q, levels = charger.charges, np.arange(self.d)
+        k, i, j, n = np.ix_(self.ks, levels, levels, np.arange(N + 1))
+        m, remainder = np.divmod(charger.quantum * n + (q[i] - q[j] - k), charger.quantum)
+        exists = (remainder == 0) & (m >= 0) & (m <= N)
+        sector, self.i, self.j, self.n = exists.nonzero()
+        self.k, self.m = self.ks[sector], m[exists]
+        # Nothing in the equation changes n + m by more than 2, so that order is always banded.
+        keys = self._hand_keys(roles) if roles else [self.n + self.m]
+        self._sort(np.lexsort([*keys, self.k]))
+
+    def _hand_keys(self, roles: list[int]) -> list[Array]:
+        """Sort by charge, and within one charge by role. The last key counts first."""
+        rank = np.empty((3, 3), dtype=int)
+        if self.real:
+            for place, (a, b, imaginary) in enumerate(REAL_BLOCK):
+                rank[tuple(sorted([roles[a], roles[b]], reverse=imaginary))] = place
+        else:
+            rank[np.ix_(roles, roles)] = np.arange(9).reshape(3, 3)
+        return [rank[self.i, self.j], self.charger.quantum * self.m + self.charger.charges[self.j]]
+
+    def _sort(self, order: Array) -> None:
+        self.k, self.i, self.n, self.j, self.m = (
+            x[order] for x in (self.k, self.i, self.n, self.j, self.m)
+        )
+        self.size = order.size
+        self._starts = np.searchsorted(self.k, np.unique(self.k))
+        # place[sector, i, j, n] is -1 where there is no such element.
+        self.place = np.full((self.ks.size, self.d, self.d, self.N + 1), -1)
+        self._sector = np.searchsorted(self.ks, self.k)
+        self.place[self._sector, self.i, self.j, self.n] = np.arange(self.size)
+        own = self.place[:, self.pivot, self.pivot]
+        self.battery = own[own >= 0]  # the battery's diagonals, end to end
+        self._transforms: tuple[Any, Any] | None = None
+
+    def reordered(self, order: Array) -> "Layout":
+        """The same places in another order. Each sector stays in one piece."""
+        other = copy.copy(self)
+        other._sort(order[np.argsort(self.k[order], kind="stable")])
+        return other
+
+    @property
+    def from_elements(self) -> Any:
+        """The sparse matrix T with y = T (the plain elements, in the same places)."""
+        return self._both()[0]
+
+    @property
+    def to_elements(self) -> Any:
+        """Its inverse."""
+        return self._both()[1]
+
+    def _both(self) -> tuple[Any, Any]:
+        if self._transforms is None:
+            places = np.arange(self.size)
+            # For two conjugates at the places a (i < j) and b (i > j):
+            # y_a = (rho_a + rho_b) / 2 and y_b = (rho_b - rho_a) / 2i, and the other way round
+            # rho_a = y_a - i y_b and rho_b = y_a + i y_b.
+            a = places[(self.i < self.j) & self.real]
+            b = self.place[0, self.j[a], self.i[a], self.m[a]]
+            plain = places[(self.i == self.j) | (not self.real)]
+            forward = [(plain, plain, 1), (a, a, 0.5), (a, b, 0.5), (b, b, -0.5j), (b, a, 0.5j)]
+            backward = [(plain, plain, 1), (a, a, 1), (a, b, -1j), (b, a, 1), (b, b, 1j)]
+            # The other levels' elements are added to the pivot's.
+            others = places[(self.i == self.j) & (self.i != self.pivot)]
+            pivots = self.place[self._sector[others], self.pivot, self.pivot, self.n[others]]
+            forward.append((pivots, others, 1))
+            backward.append((pivots, others, -1))
+            self._transforms = self.matrix(forward), self.matrix(backward)
+        return self._transforms
+
+    def matrix(self, entries: list[tuple[Array, Array, Any]]) -> Any:
+        """The sparse matrix on these places that is the sum of some (rows, columns, values)."""
+        rows, columns = (np.concatenate([entry[axis] for entry in entries]) for axis in (0, 1))
+        values = np.concatenate([np.full(where.size, x, dtype=complex) for where, _, x in entries])
+        return sparse.csr_array((values, (rows, columns)), shape=(self.size, self.size))
+
+    def pack(self, state: JointState) -> Array:
+        """The vector of a state. What it has in other sectors is left out."""
+        elements = np.zeros(self.size, dtype=complex)
+        k = state.charge_differences(self.charger)
+        listed = state.ket, state.bra, state.values, k
+        conjugates = state.bra, state.ket, state.values.conj(), -k
+        for ket, bra, values, k in (listed, conjugates):
+            ours = np.isin(k, self.ks)
+            (i, n), j = np.divmod(ket[ours], self.N + 1), bra[ours] // (self.N + 1)
+            elements[self.place[np.searchsorted(self.ks, k[ours]), i, j, n]] = values[ours]
+        y = self.from_elements @ elements
+        return np.asarray(y.real.copy() if self.real else y)
+
+    def unpack(self, y: Array) -> JointState:
+        """The elements that a vector holds."""
+        once = (self.i <= self.j) | (not self.real)
+        ket = (self.i * (self.N + 1) + self.n)[once].astype(np.int32)
+        bra = (self.j * (self.N + 1) + self.m)[once].astype(np.int32)
+        return JointState(self.charger.dims, self.N, ket, bra, (self.to_elements @ y)[once])
+
+    def of_battery(self, y: Array) -> Array:
+        """The battery's diagonals, end to end. For k = 0 these are its populations."""
+        return y[..., self.battery]
+
+    def split(self, values: Array) -> Diagonals:
+        """Take apart what `of_battery` gave."""
+        offsets, starts = np.unique((self.n - self.m)[self.battery], return_index=True)
+        return dict(zip(offsets.tolist(), np.split(values, starts, axis=-1)[1:], strict=True))
+
+    def observable(self, charger: Array, battery: Array | None = None) -> Array:
+        """The w for which y @ w is the mean of `charger` (x) diag(`battery`), for k = 0."""
+        weights = charger[self.j, self.i] * (self.n == self.m)
+        if battery is not None:
+            weights = weights * battery[self.n]
+        return np.asarray((weights @ self.to_elements).real)
+
+    def norm(self, y: Array) -> float:
+        """The size by which errors are measured: the largest sum of |y| over one sector."""
+        return float(np.add.reduceat(np.abs(y), self._starts).max())
