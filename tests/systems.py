@@ -87,5 +87,46 @@ def evolve(equation, rho, schedule, t):
 
 def exact(charger, battery, schedule, t, state):
     """The joint state of charger and battery at time t."""
-    rho = qutip.tensor(qutip.fock_dm(3, 0), state.proj() if state.isket else state)
+    dims, start = (
+        ([3], 0) if isinstance(charger, qb.Charger) else (charger.H.dims[0], charger.start)
+    )
+    first = qutip.Qobj(qutip.fock_dm(int(np.prod(dims)), start).full(), dims=[dims, dims])
+    rho = first & (state.proj() if state.isket else state)
     return evolve(lambda g: by_hand(charger, battery, g), rho, schedule, t)
+
+
+def typed_in(charger):
+    return qb.CustomCharger(*qutrit_operators(charger))
+
+
+def pair(charger):
+    """Two qutrits with separate baths."""
+    H, c_ops, X = qutrit_operators(charger)
+    one = qutip.qeye(3)
+    jumps = [L & one for L in c_ops] + [one & L for L in c_ops]
+    return qb.CustomCharger((H & one) + (one & H), jumps, (X & one) + (one & X))
+
+
+def with_bystander(charger, rate=1.0):
+    """The qutrit beside a two-level atom that only decays: the same results by the general path."""
+    H, c_ops, X = qutrit_operators(charger)
+    one, decay = qutip.qeye(2), qutip.qeye(3) & (rate**0.5 * qutip.destroy(2))
+    return qb.CustomCharger(H & one, [*(L & one for L in c_ops), decay], X & one)
+
+
+def random_charger(seed, decades=0):
+    """Two to six levels with random charges and complex operators, whose rates span `decades`."""
+    random = np.random.default_rng(seed)
+    d = 2 + seed % 5
+    q = random.permutation([0, 1, *random.integers(0, 3, d - 2)])
+
+    def operator(step, power=1.0):
+        matrix = (random.normal(size=(d, d, 2)) @ [1, 1j]) * (q[:, None] - q == step)
+        if step == 0 or power < 1:
+            matrix *= random.random((d, d)) < 0.8
+        return qutip.Qobj(matrix * 0.4 * 10 ** (-power * random.uniform(0, decades)))
+
+    H = operator(0)
+    steps = [1, 1, -1, *random.integers(-2, 3, 2)]
+    c_ops = [operator(step, power=0.5) for step in steps]
+    return qb.CustomCharger(H + H.dag(), c_ops, operator(-1), start=random.integers(d))

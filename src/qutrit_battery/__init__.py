@@ -20,6 +20,7 @@ from .analysis.time_axis import time_axis
 from .analysis.units import Units
 from .model.battery import Battery
 from .model.charger import Charger
+from .model.custom import CustomCharger
 from .model.effective import (
     EffectiveOperators,
     FourthOrderRates,
@@ -45,6 +46,7 @@ __all__ = [
     "Arrival",
     "Battery",
     "Charger",
+    "CustomCharger",
     "EffectiveOperators",
     "FourthOrderRates",
     "NotUniqueError",

@@ -1,0 +1,78 @@
+"""Any other charger in the qutrit's place."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import validation as check
+from ..conserved_charge import find_charges
+from ..validation import Array
+from .equation import Operators
+
+if TYPE_CHECKING:
+    from qutip import Qobj
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CustomCharger:
+    r"""A charger of your own, from QuTiP operators on the charger alone.
+
+    With the battery, the Hamiltonian is :math:`H + g(XA^\dagger + X^\dagger A)`. It must conserve
+    a charge: n plus a number for each basis state, to which each jump adds a fixed amount.
+
+    Args:
+        H: The Hamiltonian in E_B, in a frame where it is constant and the battery's even steps
+            are gone, as in Eq. (3). It may have any tensor structure.
+        c_ops: The jump operators, each with the root of its rate.
+        exchange: X, the charger's step that goes with raising the battery.
+        start: The index of the basis state in which the charger begins.
+
+    Example:
+        >>> import qutip
+        >>> down = qutip.destroy(2)
+        >>> atom = qb.CustomCharger(0 * down, [1e-3**0.5 * down.dag(), 1e-4**0.5 * down], down)
+        >>> round(qb.steady_state(atom, qb.Battery.uniform(10), 0.035).ergotropy, 4)
+        9.7778
+    """
+
+    H: Qobj
+    c_ops: Iterable[Qobj]
+    exchange: Qobj
+    start: int = 0
+    operators: Operators = field(init=False)
+
+    def __post_init__(self) -> None:
+        import qutip
+
+        c_ops = tuple(self.c_ops) if isinstance(self.c_ops, Iterable) else (self.c_ops,)
+        given = {"H": self.H, "exchange": self.exchange}
+        given |= {f"c_ops[{index}]": jump for index, jump in enumerate(c_ops)}
+        for name, operator in given.items():
+            if not (isinstance(operator, qutip.Qobj) and operator.isoper):
+                raise ValueError(f"{name} = {operator!r:.60}: must be a constant QuTiP operator")
+            if operator.dims != [self.H.dims[0]] * 2:
+                raise ValueError(f"{name} has dims {operator.dims}: must be {[self.H.dims[0]] * 2}")
+        check.within_memory(self.H.shape[0], N=1)
+        start = check.whole("start", self.start, 0, self.H.shape[0] - 1)
+        H, X, *jumps = (_finite(name, operator) for name, operator in given.items())
+        if np.abs(H - H.conj().T).max() > 1e-12 * np.abs(H).max():
+            raise ValueError("H is not Hermitian: put decay into c_ops")
+        H = (H + H.conj().T) / 2
+        charges, quantum = find_charges(H, jumps, X)
+        operators = Operators(H, jumps, X, charges, tuple(self.H.dims[0]), start, quantum)
+        vars(self).update(c_ops=c_ops, start=start, operators=operators)
+
+    def __repr__(self) -> str:
+        c = self.operators
+        return f"CustomCharger(dims={list(c.dims)}, jumps={len(c.jumps)}, start={c.start})"
+
+
+def _finite(name: str, operator: Any) -> Array:
+    matrix = np.array(operator.full())
+    if not np.isfinite(matrix).all():
+        raise ValueError(f"{name} contains nan or inf: every element must be finite")
+    return matrix
