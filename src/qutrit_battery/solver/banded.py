@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy  # loads its parts on first use, so commands start sooner
 from scipy import sparse
 from scipy.linalg import lapack
 
@@ -66,6 +67,8 @@ class Banded:
 
         With several shifts, b holds one right-hand side for each, end to end.
         """
+        if self._mostly_empty is not None:
+            return self._sparse_resolvent(shifts)
         lower, upper, padded = self.lower, self.upper, self._padded
         work = np.empty((len(shifts), *padded.shape), dtype=np.result_type(padded, *shifts))
         work[:] = padded
@@ -75,6 +78,18 @@ class Banded:
             work.reshape(-1, padded.shape[1]).T, lower, upper, overwrite_ab=True
         )
         return lambda b: np.asarray(solve(lu, lower, upper, b + FLOOR, pivots, overwrite_b=True)[0])
+
+    def _sparse_resolvent(self, shifts: tuple[complex, ...]) -> Callable[[Array], Array]:
+        one = sparse.identity(self.bands.shape[1], format="csc")
+        shifted = sparse.block_diag([shift * one - self._mostly_empty for shift in shifts], "csc")
+        factors = scipy.sparse.linalg.splu(shifted, relax=1, panel_size=1)
+        return lambda b: np.asarray(factors.solve(b + FLOOR))
+
+    @cached_property
+    def _mostly_empty(self) -> Any:
+        """M by columns, if its bands are so wide and empty that sparse factors are cheaper."""
+        wide = len(self.bands) > 60 and np.count_nonzero(self.bands) < self.bands.size / 10
+        return sparse.csc_matrix(self.sparse) if wide else None
 
     @cached_property
     def _padded(self) -> Array:

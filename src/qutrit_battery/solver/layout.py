@@ -10,7 +10,7 @@ vector has one place for each, but two changes of variables decide what stands t
   just to rounding, which would swamp a slow climb.
 """
 
-import copy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -56,9 +56,10 @@ class Layout:
     Methods that read a vector also read a stack of them.
 
     Attributes:
-        k, i, n, j, m: For each place, its sector and its element <i,n|rho|j,m>.
+        i, n, j, m: For each place, its element <i,n|rho|j,m>.
         pivot: The level p.
-        has_hand_order: Whether the order is already the best that we know.
+        place: The other way round, place[sector, i, j, n]; -1 where there is no such element.
+        battery: The places of the battery's diagonals, end to end.
     """
 
     def __init__(self, charger: Operators, N: int, ks: list[int]) -> None:
@@ -66,76 +67,61 @@ class Layout:
         self.d, self.real = len(charger.H), ks == [0]
         roles = three_level_roles(charger)
         self.pivot = roles[SPARE] if roles else charger.start
-        self.has_hand_order = bool(roles) or self.d == 1
 
         q, levels = charger.charges, np.arange(self.d)
         k, i, j, n = np.ix_(self.ks, levels, levels, np.arange(N + 1))
         m, remainder = np.divmod(charger.quantum * n + (q[i] - q[j] - k), charger.quantum)
         exists = (remainder == 0) & (m >= 0) & (m <= N)
-        sector, self.i, self.j, self.n = exists.nonzero()
-        self.k, self.m = self.ks[sector], m[exists]
-        # Nothing in the equation changes n + m by more than 2, so that order is always banded.
-        keys = self._hand_keys(roles) if roles else [self.n + self.m]
-        self._sort(np.lexsort([*keys, self.k]))
+        (sector, i, j, n), m = exists.nonzero(), m[exists]
 
-    def _hand_keys(self, roles: list[int]) -> list[Array]:
-        """Sort by charge, and within one charge by role. The last key counts first."""
-        rank = np.empty((3, 3), dtype=int)
-        if self.real:
-            for place, (a, b, imaginary) in enumerate(REAL_BLOCK):
-                rank[tuple(sorted([roles[a], roles[b]], reverse=imaginary))] = place
-        else:
-            rank[np.ix_(roles, roles)] = np.arange(9).reshape(3, 3)
-        return [rank[self.i, self.j], self.charger.quantum * self.m + self.charger.charges[self.j]]
-
-    def _sort(self, order: Array) -> None:
-        self.k, self.i, self.n, self.j, self.m = (
-            x[order] for x in (self.k, self.i, self.n, self.j, self.m)
-        )
+        if roles:  # by charge, and within one charge by role; the last key counts first
+            order = np.lexsort([self._ranks(roles)[i, j], m + q[j], sector])
+        else:  # nothing in the equation changes n + m by more than 2, so this order is banded
+            order = np.lexsort([n + m, sector])
+        self._sector, self.i, self.n, self.j, self.m = (x[order] for x in (sector, i, n, j, m))
         self.size = order.size
-        self._starts = np.searchsorted(self.k, np.unique(self.k))
-        # place[sector, i, j, n] is -1 where there is no such element.
-        self.place = np.full((self.ks.size, self.d, self.d, self.N + 1), -1)
-        self._sector = np.searchsorted(self.ks, self.k)
+        self.place = np.full(exists.shape, -1)
         self.place[self._sector, self.i, self.j, self.n] = np.arange(self.size)
         own = self.place[:, self.pivot, self.pivot]
-        self.battery = own[own >= 0]  # the battery's diagonals, end to end
-        self._transforms: tuple[Any, Any] | None = None
+        self.battery = own[own >= 0]
+        self._starts = np.flatnonzero(np.diff(self._sector, prepend=-1))
 
-    def reordered(self, order: Array) -> "Layout":
-        """The same places in another order. Each sector stays in one piece."""
-        other = copy.copy(self)
-        other._sort(order[np.argsort(self.k[order], kind="stable")])
-        return other
+    def _ranks(self, roles: list[int]) -> Array:
+        """The position of each element [i, j] within a block of three levels."""
+        rank = np.empty((3, 3), dtype=int)
+        if self.real:
+            for position, (a, b, imaginary) in enumerate(REAL_BLOCK):
+                i, j = sorted([roles[a], roles[b]], reverse=imaginary)
+                rank[i, j] = position
+        else:
+            rank[np.ix_(roles, roles)] = np.arange(9).reshape(3, 3)
+        return rank
 
-    @property
+    @cached_property
     def from_elements(self) -> Any:
         """The sparse matrix T with y = T (the plain elements, in the same places)."""
-        return self._both()[0]
+        plain, a, b, pivots, others = self._kinds
+        # y_a = (rho_a + rho_b) / 2 and y_b = (rho_b - rho_a) / 2i
+        parts = [(a, a, 0.5), (a, b, 0.5), (b, b, -0.5j), (b, a, 0.5j)]
+        return self.matrix([(plain, plain, 1), *parts, (pivots, others, 1)])
 
-    @property
+    @cached_property
     def to_elements(self) -> Any:
-        """Its inverse."""
-        return self._both()[1]
+        """The inverse of T."""
+        plain, a, b, pivots, others = self._kinds
+        # rho_a = y_a - i y_b and rho_b = y_a + i y_b
+        parts = [(a, a, 1), (a, b, -1j), (b, a, 1), (b, b, 1j)]
+        return self.matrix([(plain, plain, 1), *parts, (pivots, others, -1)])
 
-    def _both(self) -> tuple[Any, Any]:
-        if self._transforms is None:
-            places = np.arange(self.size)
-            # For two conjugates at the places a (i < j) and b (i > j):
-            # y_a = (rho_a + rho_b) / 2 and y_b = (rho_b - rho_a) / 2i, and the other way round
-            # rho_a = y_a - i y_b and rho_b = y_a + i y_b.
-            a = places[(self.i < self.j) & self.real]
-            b = self.place[0, self.j[a], self.i[a], self.m[a]]
-            plain = places[(self.i == self.j) | (not self.real)]
-            forward = [(plain, plain, 1), (a, a, 0.5), (a, b, 0.5), (b, b, -0.5j), (b, a, 0.5j)]
-            backward = [(plain, plain, 1), (a, a, 1), (a, b, -1j), (b, a, 1), (b, b, 1j)]
-            # The other levels' elements are added to the pivot's.
-            others = places[(self.i == self.j) & (self.i != self.pivot)]
-            pivots = self.place[self._sector[others], self.pivot, self.pivot, self.n[others]]
-            forward.append((pivots, others, 1))
-            backward.append((pivots, others, -1))
-            self._transforms = self.matrix(forward), self.matrix(backward)
-        return self._transforms
+    @cached_property
+    def _kinds(self) -> tuple[Array, ...]:
+        """Places: with no conjugate beside them; of conjugates a, b; of summands and their sums."""
+        plain = np.flatnonzero((self.i == self.j) | (not self.real))
+        a = np.flatnonzero((self.i < self.j) & self.real)
+        b = self.place[0, self.j[a], self.i[a], self.m[a]]
+        others = np.flatnonzero((self.i == self.j) & (self.i != self.pivot))
+        pivots = self.place[self._sector[others], self.pivot, self.pivot, self.n[others]]
+        return plain, a, b, pivots, others
 
     def matrix(self, entries: list[tuple[Array, Array, Any]]) -> Any:
         """The sparse matrix on these places that is the sum of some (rows, columns, values)."""

@@ -20,6 +20,7 @@ from .step import Step
 MAX_STEPS = 50_000  # for one value of the coupling
 PATIENCE = 150  # steps of about one length, before leaps are tried
 GROWTH = 1.8  # a smaller gain in step length would not pay for new factorisations
+ROOM = 1350  # elements: a window this much wider costs about as much as moving it
 MAX_LEAP_SIZE = 50_000  # elements of the vector
 HORIZON = 1e14  # the longest time, in units of the fastest, that inverse iteration resolves
 SETTLED = 1e-13  # a change at which inverse iteration stops
@@ -233,7 +234,7 @@ class Propagator:
     def _window(self) -> slice:
         """The part of y that holds anything, with room to move. The rest needs no work."""
         first, last = np.flatnonzero(np.abs(self.y) > EMPTY)[[0, -1]]
-        room = int(self.margin * (last - first + 150 * self.block))
+        room = int(self.margin * (last - first + max(ROOM, 30 * self.block)))
         return slice(max(first - room, 0), min(last + room, self.y.size))
 
     def _at_edges(self, increments: Array, window: slice) -> float:

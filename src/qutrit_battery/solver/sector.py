@@ -7,7 +7,6 @@ never changes, and the elements with one k evolve among themselves.
 from typing import Any
 
 import numpy as np
-import scipy  # loads its parts on first use, so commands start sooner
 
 from .. import validation as check
 from ..model.equation import Term
@@ -32,15 +31,6 @@ class Sector:
         self.system, self.absorbing = system, absorbing
         self._last: tuple[float, Any] | None = None
         self.layout = Layout(charger, N, ks or [0])
-        if not self.layout.has_hand_order:
-            self._narrow_the_band()
-
-    def _narrow_the_band(self) -> None:
-        """A step costs the square of the bandwidth. Try the reverse Cuthill-McKee order."""
-        L = self._assemble(1.0)
-        order = scipy.sparse.csgraph.reverse_cuthill_mckee(scipy.sparse.csr_matrix(L))
-        if _band_area(L[order][:, order]) < _band_area(L):
-            self.layout = self.layout.reordered(order)
 
     def generator(self, g: float) -> Banded:
         """L at the coupling g."""
@@ -151,8 +141,3 @@ def coherence_groups(system: System, ks: list[int]) -> list[list[int]]:
     levels = np.maximum(N + 1 - k // charger.quantum, 1) * max(len(charger.H) ** 2 // 9, 1)
     group = np.cumsum(levels) // GROUP
     return [k[group == each].tolist() for each in np.unique(group)]
-
-
-def _band_area(matrix: Any) -> int:
-    rows, columns = matrix.nonzero()
-    return int((rows - columns).max(initial=1) * (columns - rows).max(initial=1))
