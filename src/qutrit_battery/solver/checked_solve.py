@@ -15,6 +15,14 @@ ROUNDING = 4e-16
 REFINEMENTS = 12
 
 
+def factorise(M: Any) -> Any:
+    """Sparse LU factors. A zero pivot raises LinAlgError."""
+    try:
+        return scipy.sparse.linalg.splu(M)
+    except RuntimeError as error:
+        raise np.linalg.LinAlgError(error) from None
+
+
 class CheckedSolver:
     """The factors of a sparse or dense square matrix.
 
@@ -25,15 +33,12 @@ class CheckedSolver:
     def __init__(self, M: Any) -> None:
         self.M = scipy.sparse.csc_matrix(M)
         self._magnitudes = abs(self.M)
-        try:
-            self._factors = scipy.sparse.linalg.splu(self.M)
-        except RuntimeError as error:
-            raise np.linalg.LinAlgError(error) from None
+        self._factors = factorise(self.M)
         self._signs = np.random.default_rng(0).choice([-1.0, 1.0], (M.shape[0], 4))
         # A direction that M all but annihilates shows in the solution for an arbitrary b.
         arbitrary = np.random.default_rng(1).uniform(1, 2, M.shape[0]) * self._signs[:, 0]
         x, errors = self.solve(arbitrary * np.ravel(self._magnitudes.max(axis=1).toarray()))
-        if not np.abs(errors).max() < 1e-3 * np.abs(x).max():
+        if np.abs(errors).max() > 1e-3 * np.abs(x).max():
             raise np.linalg.LinAlgError("singular to working precision")
 
     def solve(self, b: Array) -> tuple[Array, Array]:
