@@ -57,6 +57,7 @@ class Layout:
 
     Attributes:
         i, n, j, m: For each place, its element <i,n|rho|j,m>.
+        roles: The `three_level_roles`, if the charger has them.
         pivot: The level p.
         place: The other way round, place[sector, i, j, n]; -1 where there is no such element.
         battery: The places of the battery's diagonals, end to end.
@@ -65,7 +66,7 @@ class Layout:
     def __init__(self, charger: Operators, N: int, ks: list[int]) -> None:
         self.charger, self.N, self.ks = charger, N, np.array(ks)
         self.d, self.real = len(charger.H), ks == [0]
-        roles = three_level_roles(charger)
+        self.roles = roles = three_level_roles(charger)
         self.pivot = roles[SPARE] if roles else charger.start
 
         q, levels = charger.charges, np.arange(self.d)

@@ -89,6 +89,7 @@ class Propagator:
         self.elapsed = 0.0  # counted from the quench, so that late ones keep their digits
         self.trace = self.layout.of_battery(y).sum()
         self.block = max(self.layout.d, 3) ** 2  # about the numbers for one level of the battery
+        self._may_be_dark = self.layout.real and self.layout.d > 1 and not self.layout.roles
         self.attempts = 0
         self.margin = 0.4  # the window's room on each side, as a share of what is occupied
         self.rounding = 0.0  # what the leaps have gathered
@@ -227,6 +228,11 @@ class Propagator:
         drift = abs(self.layout.of_battery(final).sum() - self.trace)
         if self.layout.real and drift > self.tolerance / 2:
             raise self._failure("rounding errors have moved the trace")
+        # A dark state, or a near one, keeps what rounding leaks into it. Unlike the trace, that
+        # cannot be watched, so go on only if the end is sure to be insensitive to rounding.
+        leaked = 1e-16 * self.L.norm * (self.elapsed + h)
+        if self._may_be_dark and leaked > self.tolerance and not self.limit[1]:
+            raise self._failure("the charger has a dark state, into which rounding errors leak")
         last = h >= self.remaining
         self.y, self.elapsed = final, self.elapsed + h
         return start, self.end if last else self.now, y, final
