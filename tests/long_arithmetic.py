@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import qutip
+from systems import by_hand, random_charger
 
 import qutrit_battery as qb
 
@@ -27,32 +28,71 @@ def random_system(seed):
     return charger, qb.Battery([1, 2][: random.integers(1, 3)], loss=rate(0.2)), rate()
 
 
+def random_custom_system(seed, decades=8):
+    """Two to four levels with complex operators, on one rung."""
+    random = np.random.default_rng(seed)
+    loss, g = 10 ** random.uniform(-decades, 0, 2) * [seed % 4 == 0, 1]
+    return random_charger(5 * seed + seed % 3, decades), qb.Battery([1], loss=loss), g
+
+
+def _qutrit_generator(c, battery, g):
+    """2^(BITS + FIRST) times the Liouvillian, as real and imaginary parts, and the charges."""
+    A = qutip.qeye(3) & qutip.qdiags([battery.ladder], [1])
+
+    def op(name):
+        return qutip.projection(3, *map("geh".index, name)) & qutip.qeye(battery.N + 1)
+
+    exchange, F = A * op("he"), Fraction
+    coherent = [(c.Delta, op("hh")), (c.delta, op("ee")), (c.Omega, op("gh") + op("hg"))]
+    coherent.append((g, exchange + exchange.dag()))
+    jumps = [(battery.loss, A), (c.dephasing, op("hh")), (c.dephasing, op("ee"))]
+    for name in ("hg", "eg", "he"):
+        gamma, n = F(getattr(c, f"gamma_{name}")), F(getattr(c, f"n_{name}"))
+        jumps += [(gamma * (n + 1), op(name[::-1])), (gamma * n, op(name))]
+    terms = [(x, qutip.liouvillian(H)) for x, H in coherent]
+    terms += [(x, qutip.lindblad_dissipator(L)) for x, L in jumps]
+    total = 0
+    for x, L in terms:  # all elements are multiples of 1/2
+        twice = np.array([2 * L.full().real, 2 * L.full().imag]).astype(int).astype(object)
+        total = total + twice * int(F(x) * 2 ** (BITS + FIRST - 1))
+    return total, np.array([0, -1, 0])
+
+
+def _custom_generator(c, battery, g):
+    """The same for a CustomCharger, whose floating-point elements count as exact."""
+
+    def whole(operator, bits):
+        parts = [operator.full().real, operator.full().imag]
+        return np.frompyfunc(lambda x: int(Fraction(x) * 2**bits), 1, 1)(parts)
+
+    def times(product, a, b):
+        real, imaginary = product(a[0], b[0]) - product(a[1], b[1]), product(a[0], b[1])
+        return np.array([real, imaginary + product(a[1], b[0])])
+
+    def conjugate(a):
+        return np.array([a[0], -a[1]])
+
+    with qutip.CoreOptions(auto_tidyup=False):  # it would drop elements below 1e-14
+        H, c_ops = by_hand(c, battery, g)
+    K, one, total = whole(-1j * H.to("dense"), BITS + FIRST), whole(qutip.qeye_like(H), 0), 0
+    for L in (whole(L, (BITS + FIRST) // 2) for L in c_ops):
+        K = K - times(np.matmul, conjugate(L).transpose(0, 2, 1), L) // 2
+        total = total + times(np.kron, conjugate(L), L)
+    return total + times(np.kron, one, K) + times(np.kron, conjugate(K), one), c.operators.charges
+
+
 class Exact:
     def __init__(self, c, battery, g):
-        size = battery.N + 1
-        A = qutip.qeye(3) & qutip.qdiags([battery.ladder], [1])
-
-        def op(name):
-            return qutip.projection(3, *map("geh".index, name)) & qutip.qeye(size)
-
-        exchange, F = A * op("he"), Fraction
-        coherent = [(c.Delta, op("hh")), (c.delta, op("ee")), (c.Omega, op("gh") + op("hg"))]
-        coherent.append((g, exchange + exchange.dag()))
-        jumps = [(battery.loss, A), (c.dephasing, op("hh")), (c.dephasing, op("ee"))]
-        for name in ("hg", "eg", "he"):
-            gamma, n = F(getattr(c, f"gamma_{name}")), F(getattr(c, f"n_{name}"))
-            jumps += [(gamma * (n + 1), op(name[::-1])), (gamma * n, op(name))]
-        terms = [(x, qutip.liouvillian(H)) for x, H in coherent]
-        terms += [(x, qutip.lindblad_dissipator(L)) for x, L in jumps]
-
-        level = np.arange(3 * size) % size
-        Q = level - (np.arange(3 * size) // size == 1)
+        is_qutrit, size = isinstance(c, qb.Charger), battery.N + 1
+        (real, imaginary), q = (_qutrit_generator if is_qutrit else _custom_generator)(
+            c, battery, g
+        )
+        level = np.tile(np.arange(size), q.size)
+        Q = level * c.operators.quantum + np.repeat(q, size)
         column, row = np.nonzero(Q[:, None] == Q)
-        keep, mirror = column * 3 * size + row, row * 3 * size + column
-        step = 0
-        for x, L in terms:  # acting on Re + Im; all elements are multiples of 1/2
-            twice = 2 * (L.full()[np.ix_(keep, keep)].real + L.full()[np.ix_(keep, mirror)].imag)
-            step = step + twice.astype(int).astype(object) * int(F(x) * 2 ** (BITS + FIRST - 1))
+        keep, mirror = column * Q.size + row, row * Q.size + column
+        step = real[np.ix_(keep, keep)] + imaginary[np.ix_(keep, mirror)]  # acts on Re + Im
+        self.start = ((row == column) & (row == c.operators.start * size)).astype(int)
         term = total = np.eye(keep.size, dtype=int).astype(object) << BITS
         for order in range(1, 22):
             term = (term @ step >> BITS) // order
@@ -66,7 +106,7 @@ class Exact:
 
     def populations(self, t):
         """From the ground state, with t rounded to a multiple of 2^FIRST."""
-        y = np.eye(len(self.powers[0]), dtype=int)[0].astype(object) << BITS
+        y = self.start.astype(object) << BITS
         count = round(Fraction(t) * 2**-FIRST)
         for j in range(count.bit_length()):
             if count >> j & 1:
@@ -74,9 +114,8 @@ class Exact:
         return np.array([x / 2**BITS for x in self.read @ y])
 
 
-def judge(seed):
-    """The error of each of three results on a random system; None where it was refused."""
-    system = random_system(seed)
+def judge(system, seed):
+    """The error of each of three results; None where it was refused."""
     exact, N, fraction = Exact(*system), system[1].N, (0.05, 0.5, 0.9)[seed % 3]
     times = 8.0 ** np.arange(1 + seed % 19)
 
@@ -100,6 +139,6 @@ def judge(seed):
     for trial in (charge, steady_state, charging_time):
         try:
             errors[trial.__name__] = trial()
-        except qb.ToleranceError:
+        except (qb.ToleranceError, qb.NotUniqueError):
             errors[trial.__name__] = None
     return errors

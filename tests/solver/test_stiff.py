@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 import qutip
-from long_arithmetic import Exact, judge, random_system
+from long_arithmetic import Exact, judge, random_custom_system, random_system
 from numpy.testing import assert_allclose
-from systems import STRONG, exact
+from systems import STRONG, exact, with_bystander
 
 import qutrit_battery as qb
 from qutrit_battery import validation
@@ -13,13 +13,37 @@ from qutrit_battery.solver import blocks, propagator
 
 LONG_LIVED = qb.Charger(Omega=1e-3, gamma_hg=1e-5, gamma_eg=1e-6)
 BUSY = qb.Charger(1, 0.1, 0, 0.12, 0.15, 0.1)
+# A solver that refused everything must not pass. This one rings for very long.
+MAY_REFUSE = {(random_custom_system, 17): ["charge", "charging_time"]}
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_each_result_is_within_its_tolerance_or_refused(seed):
-    errors = judge(seed)
-    assert errors["steady_state"] is not None
-    assert all(error is None or error < 1e-8 for error in errors.values()), errors
+@pytest.mark.parametrize("system", [random_system, random_custom_system])
+def test_each_result_is_within_its_tolerance(system, seed, monkeypatch):
+    monkeypatch.setattr(propagator, "MAX_STEPS", 3000)  # to be refused sooner
+    may_refuse = MAY_REFUSE.get((system, seed), ())
+    for name, error in judge(system(seed), seed).items():
+        assert name in may_refuse if error is None else error < 1e-8, (name, error)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_general_steady_state_is_the_one_without_subtraction(seed):
+    charger, small, g = random_system(seed)
+    battery = qb.Battery.spin([1, 25, 100][seed % 3], loss=small.loss)
+    general = qb.steady_state(with_bystander(charger), battery, g).populations
+    assert_allclose(general, qb.steady_state(charger, battery, g).populations, atol=1e-9)
+
+
+def test_two_wells_with_a_deep_valley_between_keep_their_weights():
+    charger, battery = STRONG.replace(delta=0.2, gamma_he=0.02), qb.Battery([0.1] * 10 + [10] * 20)
+    exact = qb.steady_state(charger, battery, 0.15).populations
+    assert exact[0] > 0.5 and exact[-1] > 1e-4 and exact.min() < 1e-15
+    assert_allclose(qb.steady_state(with_bystander(charger), battery, 0.15).populations, exact)
+
+
+def test_a_steady_state_that_rounding_would_spoil_is_refused():
+    with pytest.raises(qb.ToleranceError, match="rounding has spoilt"):
+        qb.steady_state(*random_custom_system(53))
 
 
 def test_a_long_lived_qutrit():
