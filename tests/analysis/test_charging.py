@@ -11,7 +11,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.stats import poisson
-from systems import DEFAULT, STRONG, batteries, chargers, evolve, exact, random_state, schedules
+from systems import (
+    DEFAULT,
+    STRONG,
+    batteries,
+    by_hand,
+    chargers,
+    evolve,
+    exact,
+    random_state,
+    schedules,
+)
 
 import qutrit_battery as qb
 from qutrit_battery.analysis import charging
@@ -184,3 +194,23 @@ def test_progress_bar_is_off_unless_asked_for_or_on_a_terminal(
     monkeypatch.setattr(charging, "PROGRESS_DELAY", 0)
     qb.charge(DEFAULT, qb.Battery.uniform(3), 0.03, [1e3], progress=progress)
     assert ("charging" in capsys.readouterr().err) == shown
+
+
+def test_power_of_fig_3():
+    run = qb.charge(DEFAULT, qb.Battery.uniform(50), 0.00125**0.5, [1e3, 2e5])
+    assert_allclose(run.power, [2.37192e-4, 1.49981e-4], rtol=3e-6)
+
+
+@given(chargers(imperfect=True), batteries(imperfect=True), schedules(), seeds)
+def test_power_is_that_of_the_equation_and_follows_a_quench(charger, battery, schedule, seed):
+    state = random_state(battery.N, seed)
+    run = qb.charge(charger, battery, schedule, [0, 3, 10], initial=state)
+    H_B = qutip.qeye(3) & qutip.qdiags([battery.energies], [0])
+    for t, g, power in zip(run.times, schedule.at(run.times), run.power, strict=True):
+        rho = exact(charger, battery, schedule, t, state)
+        close(power, (H_B * qutip.liouvillian(*by_hand(charger, battery, g))(rho)).tr(), 1e-7)
+
+
+def test_effective_power_is_the_rate():
+    run = qb.charge(DEFAULT, qb.Battery.uniform(50), 0.00125**0.5, [0, 1e3], model="effective")
+    assert_allclose(run.power, 2.5e-4)

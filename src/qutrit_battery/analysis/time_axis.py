@@ -1,6 +1,7 @@
 """How long to look: time axes that follow the system."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,10 @@ def time_axis(
     if not systems or not all(_unit(charger) for charger, _, _ in systems):
         raise ValueError("time_axis needs a system, with gamma_eg > 0 as its unit of time")
     if gamma_eg_t_max == "auto":
-        end = max(time_range(*system, initial) / _unit(system[0]) for system in systems)
+        with warnings.catch_warnings(record=True) as caught:  # each system would repeat them
+            end = max(time_range(*system, initial) / _unit(system[0]) for system in systems)
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            check.warn(message)
     else:
         gamma_eg = require_qutrit(systems[0][0], "gamma_eg_t_max").gamma_eg
         end = check.number("gamma_eg_t_max", gamma_eg_t_max, 1e-300) / gamma_eg

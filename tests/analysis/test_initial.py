@@ -1,0 +1,121 @@
+"""Going on from a run."""
+
+import warnings
+
+import numpy as np
+import pytest
+import qutip
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from pytest import approx
+from systems import (
+    DEFAULT,
+    STRONG,
+    batteries,
+    by_hand,
+    chargers,
+    evolve,
+    exact,
+    pair,
+    random_charger,
+    random_state,
+)
+
+import qutrit_battery as qb
+
+LADDER, G_3 = qb.Battery.uniform(10), 0.00125**0.5
+seeds = st.integers(0, 1000)
+
+
+@given(
+    st.one_of(chargers(imperfect=True), seeds.map(random_charger)),
+    batteries(imperfect=True),
+    st.lists(st.floats(0, 20), min_size=1, max_size=4),
+    seeds,
+)
+def test_a_run_cut_into_any_pieces_equals_the_whole(charger, battery, lengths, seed):
+    run = start = random_state(battery.N, seed)
+    for length in lengths:
+        run = qb.charge(charger, battery, 0.4, length, initial=run)
+    whole = qb.charge(charger, battery, 0.4, sum(lengths), initial=start)
+    assert_allclose(run.states[0].full(), whole.states[0].full(), atol=1e-8)
+    assert_allclose(run.charger_populations, whole.charger_populations, atol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_next_charger_may_conserve_another_charge(seed):
+    first, second, ket = random_charger(seed), random_charger(seed + 5), random_state(2, seed)
+    battery, g = qb.Battery.spin(1, loss=0.02), qb.Schedule([0], [0.4])
+    run = qb.charge(second, battery, g, 3, initial=qb.charge(first, battery, g, 2, initial=ket))
+    rho = evolve(lambda x: by_hand(second, battery, x), exact(first, battery, g, 2, ket), g, 3)
+    assert_allclose(run.states[0].full(), rho.ptrace(1).full(), atol=1e-8)
+
+
+def test_a_ramp_of_the_drive():
+    run = None
+    for Omega in 0.01 * (np.arange(200) + 0.5) / 200:
+        run = qb.charge(qb.Charger(Omega), LADDER, G_3, 200, initial=run)
+    assert run.ergotropy[0] == approx(8.953525, abs=1e-6)
+
+
+@pytest.mark.parametrize("start", [None, qutip.coherent(5, 0.7)])
+def test_every_function_that_takes_initial_goes_on(start):
+    system, t = (STRONG, qb.Battery.oscillator(4), 0.02), 300.0
+    run = qb.charge(*system, t, initial=start)
+    wait = qb.charging_time(*system, 0.6, initial=start)
+    assert qb.charging_time(*system, 0.6, initial=run) == approx(wait - t)
+    photons = np.diff(qb.count_photons(*system, [t, 2 * t], initial=start).absorbed)
+    assert qb.count_photons(*system, t, initial=run).absorbed == approx(photons)
+    later = qb.charge(*system, 2 * t, initial=start)
+    assert qb.energy(qb.reference_states(*system, t, initial=run)[0]) == approx(later.energy[0])
+    quenched = qb.quench_schedule(*system[:2], t, g=0.02, initial=run).couplings[1]
+    assert quenched == approx(qb.optimal_coupling(*system[:2], later.energy[0]))
+    constant = qb.Schedule([0], [0.02])
+    value, _ = qb.ergotropy_gradient(*system[:2], constant, 5e3, initial=run)
+    assert value == approx(qb.charge(*system, 5e3 + t, initial=start).ergotropy[0])
+    best = qb.optimal_schedule(*system[:2], 5e3, 2, initial=run)
+    assert qb.charge(*system[:2], best, 5e3, initial=run).ergotropy[0] > value
+    most = qb.charge(*system, 1e5, initial=start)
+    assert qb.time_axis(system, initial=most)[-1] == 3e5  # nothing is left to happen
+
+
+@pytest.mark.parametrize("model", ["full", "effective"])
+def test_an_effective_run_goes_on_with_the_qutrit_in_g(model):
+    run = qb.charge(STRONG, LADDER, 0.03, 1e3, initial=qutip.coherent(11, 1), model="effective")
+    ours, theirs = (
+        qb.charge(STRONG, LADDER, 0.03, 500, initial=x, model=model) for x in (run, run.states[0])
+    )
+    assert_allclose(ours.states[0].full(), theirs.states[0].full(), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"battery": qb.Battery.uniform(9)}, "run has N = 10, but the battery N = 9"),
+        ({"charger": pair(STRONG)}, r"dims \[3\], but this one \[3, 3\]"),
+        ({"model": "effective"}, "no place for the charger's state"),
+    ],
+)
+def test_a_run_that_does_not_fit_is_refused(change, message):
+    arguments = {"charger": STRONG, "battery": LADDER, "g": 0.03, "times": 10}
+    with pytest.raises(ValueError, match=message):
+        qb.charge(**arguments | change, initial=qb.charge(**arguments))
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda x: qb.charge(DEFAULT, LADDER, G_3, 10, initial=x),
+        lambda x: qb.charging_time(DEFAULT, LADDER, G_3, initial=x),
+        lambda x: qb.optimal_schedule(DEFAULT, LADDER, 1e4, 2, initial=x),
+        lambda x: qb.time_axis((DEFAULT, LADDER, G_3), (STRONG, LADDER, G_3), initial=x),
+    ],
+)
+def test_dropping_an_excited_charger_warns_once(use):
+    at_start, excited = qb.charge(DEFAULT, LADDER, G_3, [0, 1e3]).states
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        use(at_start), qb.ergotropy(excited, LADDER), use(excited)
+    (warning,) = caught
+    assert "initial=run" in str(warning.message) and warning.filename == __file__
