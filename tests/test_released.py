@@ -1,13 +1,17 @@
 """Files that the released versions wrote. Only the pictures have been taken out."""
 
 import json
+import pickle
 import pkgutil
 import shutil
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 import nbformat
 import numpy as np
 import papermill
+import pickles
 import pytest
 from notebooks import text_of
 
@@ -60,19 +64,52 @@ def test_a_results_notebook_says_the_same_again(released):
     assert texts(papermill.execute_notebook(path, None)) == texts(nbformat.read(path, 4))
 
 
+def test_pickles_load_and_work(released):
+    old, new = pickle.loads((released / "objects.pickle").read_bytes()), pickles.objects()
+    assert all(type(old[name]) is type(new[name]) for name in old)
+    assert old["charger"] == new["charger"] and old["function"] is qb.charging_time
+    times = old["run"].times
+    again = qb.charge(old["charger"], replace(old["battery"]), old["schedule"], times)
+    np.testing.assert_allclose(again.populations, old["run"].populations, atol=1e-9)
+    assert old["battery"].thermal(1) == new["battery"].thermal(1) and "spin" in repr(old["battery"])
+    for name in ("run", "coherent run"):
+        run = pickle.loads(pickle.dumps(old[name]))
+        for quantity in ("stored_energy", "ergotropy", "coherent_ergotropy", "energy_variance"):
+            np.testing.assert_allclose(
+                getattr(run, quantity), getattr(new[name], quantity), atol=1e-8
+            )
+        assert qb.energy(run.states[-1]) == pytest.approx(run.to_xarray().energy[-1])
+        assert run.battery.N == 3 and run.stats.leaps == 0 and repr(run)
+    assert qb.ergotropy(old["steady state"].state) == pytest.approx(new["steady state"].ergotropy)
+    np.testing.assert_allclose(old["photons"].absorbed, new["photons"].absorbed, atol=1e-8)
+    if "arrival" in old:
+        np.testing.assert_allclose(old["arrival"].density(times), new["arrival"].density(times))
+
+
+def test_an_old_run_says_what_it_lacks(released):
+    old = pickle.loads((released / "objects.pickle").read_bytes())
+    with pytest.raises(ValueError, match="kept no power"):
+        _ = old["run"].power
+    with pytest.raises(ValueError, match="kept no joint state"):
+        qb.charge(old["charger"], old["battery"], 0.02, 1, initial=old["run"])
+
+
 @pytest.mark.parametrize(
     "name",
-    [
-        "by_inversion.fourth_order",
-        "claims.evaluate",
-        "claims.Setups",
-        "claims.VERDICTS",
-        "fluxonium.rate_ratios",
-        "moments.ergotropy_at_takeover",
-        "parameters.make_system",
-        "scales.quench_time",
-        "scales.time_range",
-    ],
+    """compendium.by_inversion.fourth_order compendium.claims.evaluate compendium.claims.Setups
+    compendium.claims.VERDICTS compendium.fluxonium.rate_ratios compendium.parameters.make_system
+    compendium.moments.ergotropy_at_takeover compendium.scales.quench_time compendium.scales.held
+    compendium.scales.time_range compendium.scales.three_batteries compendium.scales.backwards
+    compendium.scales.why_not_held review.fluxonium.circuit review.by_inversion.printed_term
+    parameters.systems.make_device states.ergotropy steady.steady_yield""".split(),
 )
-def test_what_the_notebooks_import_keeps_its_path(name):
-    assert pkgutil.resolve_name(f"qutrit_battery.compendium.{name}")
+def test_what_released_notebooks_and_programs_import_keeps_its_path(name):
+    assert pkgutil.resolve_name(f"qutrit_battery.{name}")
+
+
+def test_every_old_path_leads_somewhere_and_no_other_does():
+    for old, new in qb.old_paths.MOVED.items():
+        assert all(import_module(f"qutrit_battery.{name}") for name in [old, *new.split()])
+    assert qb.dynamics.Run is qb.Run and not hasattr(qb.dynamics, "nothing")
+    with pytest.raises(ModuleNotFoundError):
+        import_module("qutrit_battery.nothing")
