@@ -41,6 +41,7 @@ refresh: $(READY)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/two_qutrits.py
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/waiting.py
 

@@ -73,3 +73,19 @@ def dynamiqs(N):
     method = dq.method.Tsit5(rtol=1e-6, atol=1e-8, max_steps=10**7)
     result = dq.mesolve(H, c_ops, dq.fock_dm((3, N + 1), (0, 0)), times, method=method)
     return from_matrices(np.asarray(result.states.ptrace(1).to_numpy()))
+
+
+def two_qutrits():
+    """Two of Fig. 6's chargers, with separate baths."""
+    c, one = qb.Charger(Omega=0.01, gamma_he=0.01).operators, qutip.qeye(3)
+    H, X, *jumps = map(qutip.Qobj, [c.H, c.exchange, *c.jumps])
+    c_ops = [L & one for L in jumps] + [one & L for L in jumps]
+    return qb.CustomCharger((H & one) + (one & H), c_ops, (X & one) + (one & X))
+
+
+def ours_with_two(N, end):
+    """The final ergotropy."""
+    times = np.linspace(0, end, 201)
+    return qb.charge(two_qutrits(), qb.Battery.uniform(N), 0.035, times, progress=False).ergotropy[
+        -1
+    ]

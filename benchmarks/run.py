@@ -48,9 +48,9 @@ def best_mesolve_setting():
     return entrants[0]
 
 
-def peak_megabytes(N):
+def peak_megabytes(job):
     """Peak resident memory of a fresh Python that runs the job (Linux only)."""
-    code = f"import rivals; rivals.ours({N}); print(open('/proc/self/status').read())"
+    code = f"import rivals; rivals.{job}; print(open('/proc/self/status').read())"
     status = subprocess.check_output([sys.executable, "-c", code], cwd=HERE, text=True)
     return int(status.split("VmHWM:")[1].split()[0]) / 1024
 
@@ -97,7 +97,7 @@ def main():
     scaling = {N: timed(partial(rivals.ours, N))[1] for N in SIZES}
     dense = {N: timed(partial(rivals.dense_sector, N), 1)[1] for N in SIZES[:5]}
     memory = (
-        f", and its process peaks at {peak_megabytes(5000):.0f} MB"
+        f", and its process peaks at {peak_megabytes('ours(5000)'):.0f} MB"
         if sys.platform == "linux"
         else ""
     )
