@@ -131,11 +131,11 @@ def test_a_changed_verdict_fails_the_command(monkeypatch, capsys):
     assert main(["verify"]) == 1 and "CHANGED: fluxonium" in capsys.readouterr().out
 
 
-def test_a_choice_of_ours_never_counts_against_the_authors(monkeypatch):
+def test_a_result_can_count_against_the_paper(monkeypatch):
     other_circuit(monkeypatch)
     monkeypatch.setattr(setups, "BETAS", (np.inf, 1.0))
     for claim in (theory.fluxonium, oscillator.oscillator_holds):
-        assert claim.evaluate(review.Setups())["verdict"] == "untestable"
+        assert claim.evaluate(review.Setups())["verdict"] == "differs"
 
 
 def test_the_independent_comparison_sees_a_fault(monkeypatch):

@@ -27,7 +27,6 @@ AS_STATED = Tolerance(0, "none", "an ordering or a bound, taken as stated")
 DIGITS = Tolerance(0.5, "half the last digit", "the precision that the paper quotes")
 PERFECT = Tolerance(0.02, "2% of the full charge", "about what a printed curve can resolve")
 SMALL = Tolerance(0.1, "10%", "our reading of slight, marginal, negligible, mostly and about")
-MODERATE = Tolerance(0.25, "25% of the full charge", "our reading of moderate")
 DECADE = Tolerance(0.5, "a factor 3.2", "half an order of magnitude")
 TWOFOLD = Tolerance(2, "at least a factor 2", "our reading of a strong effect")
 MANY = Tolerance(1 / 3, "a third of the rungs, within 10%", "our reading of many and close")
@@ -84,14 +83,9 @@ def every(*conditions: Any) -> str:
 
 
 def graded(*parts: Any) -> str:
-    """For a claim with several parts: all hold, some do, or none."""
+    """For a claim with several parts, or tried for several of our choices: all, some or none."""
     held = [bool(np.all(part)) for part in parts]
     return REPRODUCED if all(held) else PARTLY if any(held) else DIFFERS
-
-
-def for_our_choices(met: Any) -> str:
-    """Where the paper leaves a value open, one of ours can confirm a claim but not refute it."""
-    return REPRODUCED if np.any(met) else UNTESTABLE
 
 
 def identity(what: str, actual: Any, expected: Any, tolerance: Tolerance = EXACT) -> Finding:
@@ -104,4 +98,5 @@ def identity(what: str, actual: Any, expected: Any, tolerance: Tolerance = EXACT
 
 def listed(values: Any, spec: str = ".0f") -> str:
     """Numbers for a sentence."""
-    return ", ".join("never" if np.isinf(x) else format(x, spec) for x in values)
+    *first, last = ("never" if np.isinf(x) else format(x, spec) for x in values)
+    return f"{', '.join(first)} and {last}" if first else last

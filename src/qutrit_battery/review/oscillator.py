@@ -7,13 +7,13 @@ import qutrit_battery as qb
 from .claim import (
     AS_STATED,
     EXACT,
+    PARTLY,
     PERFECT,
     SMALL,
     TWOFOLD,
     Finding,
     claim,
     every,
-    for_our_choices,
     graded,
     listed,
 )
@@ -105,15 +105,16 @@ def insensitive_to_beta(s: Setups) -> Finding:
     return text, every(spread < PERFECT.size)
 
 
-@claim("Sec. V, Fig. 11", "oscillator", AS_STATED)
+@claim("Sec. V, Fig. 11", "oscillator", AS_STATED, PARTLY)
 def oscillator_holds(s: Setups) -> Finding:
-    """From warm starts, the quenched oscillator holds more than 0.994 of the maximal ergotropy."""
+    """The quenched oscillator holds more than 0.994 of the maximal ergotropy."""
     held = [case.held for case in s.quenched.thermal]
     betas = np.arange(1, 11) / 100
     enough = [beta for beta in betas if s.quenched.but(beta=beta).held > 0.994]
     text = (
-        f"It holds {listed(held, '.4f')} for beta = {BETAS_TEXT}. The temperatures are our choice: "
-        f"the bound is met for beta up to about {max(enough, default=0):g}. Without a quench it "
-        f"holds {s.unquenched.held:.4f}."
+        f"It holds {listed(held, '.4f')} for beta = {BETAS_TEXT}. The temperatures are our choice. "
+        f"Two readings fit the paper's number: the ergotropy for beta up to about "
+        f"{max(enough, default=0):g}, or the energy from the ground state, whose share is "
+        f"{s.quenched.steady.energy / N:.5f}. The text cannot decide between them."
     )
-    return text, for_our_choices([share > 0.994 for share in held])
+    return text, graded(*(share > 0.994 for share in held))

@@ -20,7 +20,6 @@ from .claim import (
     Finding,
     claim,
     every,
-    for_our_choices,
     graded,
     identity,
 )
@@ -145,16 +144,18 @@ def charger_stays_low(s: Setups) -> Finding:
     )
 
 
-@claim("Sec. III", "review", DECADE)
+@claim("Sec. III", "review", DECADE, PARTLY)
 def fluxonium(_: Setups) -> Finding:
     """In a fluxonium at flux 0.05 to 0.15, gamma_he is of the order of gamma_eg, and gamma_hg
     is an order of magnitude larger."""
     he, hg = rate_ratios(np.linspace(0.05, 0.15, 11))
     holds = (abs(np.log10(he)) < DECADE.size) & (abs(np.log10(hg / he) - 1) < DECADE.size)
     text = (
-        f"With our device and noise model, gamma_he / gamma_eg runs from {he.min():.2f} to "
+        "The circuit and its noise are our choice. With them, "
+        f"gamma_he / gamma_eg runs from {he.min():.2f} to "
         f"{he.max():.1f} and gamma_hg / gamma_eg from {hg.min():.1f} to {hg.max():.0f}. "
         f"gamma_hg / gamma_he is {(hg / he).min():.1f} to {(hg / he).max():.1f}. "
-        f"Both statements hold at {holds.sum()} of {holds.size} evenly spaced fluxes."
+        f"Both statements hold at {holds.sum()} of {holds.size} evenly spaced fluxes in the "
+        "paper's range."
     )
-    return text, for_our_choices(holds)
+    return text, graded(*holds)
