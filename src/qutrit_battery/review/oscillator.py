@@ -7,6 +7,7 @@ import qutrit_battery as qb
 from .claim import (
     AS_STATED,
     EXACT,
+    MANY,
     PARTLY,
     PERFECT,
     SMALL,
@@ -18,14 +19,29 @@ from .claim import (
     listed,
 )
 from .setups import BETAS_TEXT, N, Setups
-from .spin import agreement, rate_formula
-from .uniform import hotter_is_faster
+from .spin import agreement, efficient_rungs, hotter_grows_faster, rate_formula
 
 
 @claim("Eqs. (24), (25), Fig. 8", "oscillator", EXACT)
 def oscillator_rates(s: Setups) -> Finding:
     """The oscillator's rates follow from A_n^2 = n + 1, so the optimal g falls with n."""
     return rate_formula(s.unquenched, np.arange(N) + 1.0)
+
+
+@claim("Sec. V, Fig. 8", "oscillator", MANY, PARTLY)
+def no_coupling_suits_many(s: Setups) -> Finding:
+    """Unlike for the spin, one can hardly find a coupling that is nearly optimal whatever the
+    level, since the optimal g keeps falling."""
+    case = s.unquenched
+    optima = [qb.optimal_coupling(case.charger, case.battery, n) for n in range(N)]
+    most = max(efficient_rungs(case, g).size for g in np.geomspace(min(optima), max(optima), 400))
+    spins = efficient_rungs(s.spin_middle, s.spin_middle.g).size
+    text = (
+        f"The optimal g falls by a factor {optima[0] / optima[-1]:.1f} along the ladder. Yet one g "
+        f"puts {most} of {N} rungs within 10% of the best rate, against {spins} for the spin with "
+        "the coupling for m = 0."
+    )
+    return text, graded(np.diff(optima) < 0, most <= MANY.size * N)
 
 
 @claim("Eq. (26), Fig. 10", "oscillator", TWOFOLD)
@@ -51,10 +67,9 @@ def quench_plateau(s: Setups) -> Finding:
     effective = np.array([case.time(model="effective") for case in cases])
     full = np.array([case.time(0.99 * case.held) for case in cases])
     text = (
-        f"Times to 99% of what each model holds, for quenches at 500, 700, 1000: "
-        f"{listed(effective[:3])} (effective) and {listed(full[:3])} (full). The threshold is our "
-        "choice; to 99% of the maximum the full model takes "
-        f"{listed([case.time() for case in cases[:3]])}."
+        "For quenches at 500, 700 and 1000, the effective model reaches 99% of what it holds at "
+        f"{listed(effective[:3])}, and the full one at {listed(full[:3])}. That threshold is our "
+        f"choice: the first quench holds {cases[0].held:.2%} of the maximum in the full model."
     )
     # The last two quenches lie outside the window: the plateau must be as low as they are.
     return text, graded(*(t[:3].max() < (1 + SMALL.size) * t.min() for t in (effective, full)))
@@ -65,18 +80,14 @@ def more_quenches(s: Setups) -> Finding:
     """Several quenches in that window shorten the time further, with a gain that soon saturates."""
     cases = [s.quenched.but(taus=np.linspace(500, 1000, count)) for count in (1, 2, 3, 6)]
     times = [case.time(model="effective") for case in cases]
-    text = f"Effective times to 99% with 1, 2, 3, 6 quenches: {listed(times)}."
+    text = f"With 1, 2, 3 and 6 quenches, the effective model reaches 99% at {listed(times)}."
     return text, every(np.diff(times) < 0, times[3] > (1 - SMALL.size) * times[2])
 
 
-@claim("Fig. 10", "oscillator", PERFECT)
+@claim("Fig. 10", "oscillator", PERFECT, PARTLY)
 def unquenched_matches(s: Setups) -> Finding:
     """Without a quench the effective and full dynamics match perfectly."""
-    text, verdict = agreement(s.unquenched.but(end=s.quenched.end), PERFECT.size)
-    return (
-        f"{text} That is up to time {s.quenched.end:.0f}, by when the quenched curves of that "
-        f"figure are flat. Far beyond, the gap reaches {s.unquenched.gap('ergotropy'):.1%}."
-    ), verdict
+    return agreement(s.unquenched, fastest=s.quenched)
 
 
 @claim("Fig. 10", "oscillator", SMALL)
@@ -93,8 +104,8 @@ def slight_overestimate(s: Setups) -> Finding:
 
 @claim("Fig. 11b", "oscillator", AS_STATED)
 def oscillator_hotter_is_faster(s: Setups) -> Finding:
-    """A hotter oscillator gains ergotropy sooner."""
-    return hotter_is_faster(s.quenched)
+    """The ergotropy of a hotter oscillator grows at a higher rate."""
+    return hotter_grows_faster(s.quenched)
 
 
 @claim("Sec. V, Fig. 11", "oscillator", PERFECT)

@@ -8,9 +8,9 @@ from .claim import (
     AS_STATED,
     EXACT,
     MANY,
-    MODERATE,
     PARTLY,
     PERFECT,
+    REPRODUCED,
     SMALL,
     Finding,
     claim,
@@ -20,15 +20,39 @@ from .claim import (
     listed,
 )
 from .moments import at_crossing
-from .setups import Case, N, Setups
+from .setups import BETAS_TEXT, Case, N, Setups
 from .uniform import hotter_is_faster
 
 
-def agreement(case: Case, allowed: float) -> Finding:
-    """Whether the two models agree in energy and in ergotropy."""
-    gaps = case.gap("energy"), case.gap("ergotropy")
-    text = f"They differ by up to {gaps[0]:.1%} in energy and {gaps[1]:.1%} in ergotropy."
-    return text, graded(*(gap < allowed for gap in gaps))
+def agreement(case: Case, fastest: Case) -> Finding:
+    """Whether the two models agree perfectly, in a figure whose fastest curve is `fastest`.
+
+    We do not have the paper's time axes. So we try two: until the fastest curve has settled, and
+    until this one has. Settled means at 99% of what it holds.
+    """
+    spans = [case.but(end=each.time(0.99 * each.held)) for each in (fastest, case)]
+    gaps = [max(span.gap("energy"), span.gap("ergotropy")) for span in spans]
+    text = (
+        f"They differ by up to {gaps[0]:.1%} until the figure's fastest curve has settled, at time "
+        f"{spans[0].end:.0f}. They differ by up to {gaps[1]:.1%} until this curve has, at "
+        f"{spans[1].end:.0f}. The two time axes are our choice."
+    )
+    return text, graded(*(gap < PERFECT.size for gap in gaps))
+
+
+def efficient_rungs(case: Case, g: float) -> np.ndarray:
+    """The levels from which the rate is within 10% of the best that any coupling gives."""
+    c, battery = case.charger, case.battery
+    best = qb.effective_rates(c, battery, qb.optimal_coupling(c, battery))[0]
+    return np.flatnonzero(qb.effective_rates(c, battery, g) > (1 - SMALL.size) * best)
+
+
+def hotter_grows_faster(case: Case) -> Finding:
+    """The growth rate, read as the mean slope up to a target and as the steepest slope."""
+    text, verdict = hotter_is_faster(case)
+    cold, hot = (np.gradient(case.thermal[i].full.ergotropy).max() for i in (0, -1))
+    text += f" The hottest start's steepest slope is {hot / cold:.2f} times the coldest's."
+    return text, graded(verdict == REPRODUCED, hot > cold)
 
 
 def rate_formula(case: Case, A_squared: np.ndarray) -> Finding:
@@ -51,8 +75,7 @@ def spin_rates(s: Setups) -> Finding:
 @claim("Fig. 5", "spin", MANY)
 def middle_suits_many(s: Setups) -> Finding:
     """The coupling that is optimal for m = 0 is close to optimal for many levels."""
-    rates = qb.effective_rates(s.spin_middle.charger, s.spin_middle.battery, s.spin_middle.g)
-    count = (rates > (1 - SMALL.size) * rates.max()).sum()
+    count = efficient_rungs(s.spin_middle, s.spin_middle.g).size
     return f"{count} of {N} rungs run within 10% of the best rate.", every(count > MANY.size * N)
 
 
@@ -73,20 +96,39 @@ def middle_overtakes(s: Setups) -> Finding:
     lead = middle.full.ergotropy - bottom.full.ergotropy
     crossing = at_crossing(lead - 1e-6, middle.charger.gamma_eg * middle.times)
     times = middle.time(), bottom.time()
-    text = f"The ergotropies cross at {crossing:.0f}. Times to 99%: {listed(times)} for m = 0, -J."
+    text = (
+        f"The ergotropies cross at {crossing:.0f}. The coupling for m = 0 reaches 99% at "
+        f"{times[0]:.0f}, and the other at {times[1]:.0f}."
+    )
     return text, every(lead.min() < -1, crossing < times[0] < times[1])
 
 
 @claim("Fig. 6", "spin", PERFECT, PARTLY)
 def bottom_matches(s: Setups) -> Finding:
     """For m = -J the effective and full dynamics match perfectly."""
-    return agreement(s.spin_bottom, PERFECT.size)
+    return agreement(s.spin_bottom, fastest=s.spin_middle)
 
 
-@claim("Fig. 6", "spin", MODERATE, PARTLY)
+@claim("Fig. 6", "spin", PERFECT)
 def middle_deviates(s: Setups) -> Finding:
     """For m = 0 they deviate moderately."""
-    return agreement(s.spin_middle, MODERATE.size)
+    energy, ergotropy = s.spin_middle.gap("energy"), s.spin_middle.gap("ergotropy")
+    text = (
+        f"They differ by up to {energy:.1%} of the full charge in energy, and {ergotropy:.1%} in "
+        "ergotropy. The paper puts no number on it, so we test only that the deviation is there."
+    )
+    return text, every(min(energy, ergotropy) > PERFECT.size)
+
+
+@claim("Sec. IV", "spin", SMALL, PARTLY)
+def only_the_lowest(s: Setups) -> Finding:
+    """With the coupling for m = -J, only the lowest transition is efficient."""
+    rungs = efficient_rungs(s.spin_bottom, s.spin_bottom.g)
+    text = (
+        f"{rungs.size} rungs run within 10% of the best rate: those above m = "
+        f"{listed(rungs - N / 2)}. Each rung has a mirror image with the same rate."
+    )
+    return text, graded(0 in rungs, not (rungs > 0).any())
 
 
 @claim("Sec. IV", "derivation", PERFECT, PARTLY)
@@ -105,10 +147,11 @@ def cause_of_deviation(s: Setups) -> Finding:
 def spin_holds(s: Setups) -> Finding:
     """The spin holds more than 0.995 of the maximal ergotropy, at every temperature."""
     held = np.array([case.full.ergotropy[-1] / N for case in s.spin_middle.thermal])
-    return f"Four temperatures end at {listed(held, '.4f')}.", every(held > 0.995)
+    text = f"The least that it ends with, for beta = {BETAS_TEXT}, is {held.min():.5f}."
+    return text, every(held > 0.995)
 
 
 @claim("Fig. 7b", "spin", AS_STATED)
 def spin_hotter_is_faster(s: Setups) -> Finding:
-    """A hotter spin gains ergotropy sooner."""
-    return hotter_is_faster(s.spin_middle)
+    """The ergotropy of a hotter spin grows at a higher rate."""
+    return hotter_grows_faster(s.spin_middle)
