@@ -10,6 +10,7 @@ from qutrit_battery import review
 from qutrit_battery.commands.cli import main
 from qutrit_battery.model import battery, effective
 from qutrit_battery.review import by_inversion, oscillator, report, setups, theory
+from qutrit_battery.solver.sector import Sector
 
 
 def wrong_sign(patch):
@@ -30,11 +31,27 @@ def wrong_ladder(patch):
     patch.setattr(battery, "_rungs", lambda kind, N, n: right(kind, N, n + 0.5))
 
 
-def wrong_operators(patch):
-    right, inverted, terms = qb.to_qutip, by_inversion.operators, effective.golden_rule_terms
-    patch.setattr(qb, "to_qutip", lambda c, b, g: right(c, b, 2 * g))
+def wrong_exchange(patch):
+    right = qb.Charger.operators.fget
+    doubled = property(lambda c: right(c)._replace(exchange=2 * right(c).exchange))
+    patch.setattr(qb.Charger, "operators", doubled)
+
+
+def wrong_solver(patch):
+    right = Sector.matrix
+    patch.setattr(Sector, "matrix", lambda sector, g: right(sector, 1.01 * g))
+
+
+def wrong_series(patch):
+    inverted, terms, dyson = by_inversion.operators, effective.golden_rule_terms, qb.dyson_series
     patch.setattr(by_inversion, "operators", lambda *x: [m + 1e-3 for m in inverted(*x)])
     patch.setattr(qb, "golden_rule_terms", lambda *x: 2 * terms(*x))
+    patch.setattr(qb, "dyson_series", lambda *x: {m: 2 * L for m, L in dyson(*x).items()})
+
+
+def broken_rung(patch):
+    right = battery._rungs
+    patch.setattr(battery, "_rungs", lambda kind, N, n: right(kind, N, n) * (n != 7))
 
 
 def other_circuit(patch):
@@ -72,18 +89,19 @@ FAULTS = {
         wrong_sign,
         "effective-operators series-sums effective-rate optimum error-grows-with-drive "
         "top-level-takes-over top-level-populations middle-suits-many bottom-matches "
-        "middle-deviates quench-plateau more-quenches unquenched-matches slight-overestimate leak "
+        "no-coupling-suits-many quench-plateau more-quenches unquenched-matches slight-overestimate leak "
         "fourth-order-helps",
     ),
-    "reversed jump": (
-        reversed_jump,
-        "no-backflow any-initial-state full-equation cause-of-deviation",
-    ),
+    "reversed jump": (reversed_jump, "no-backflow cause-of-deviation"),
+    "broken rung": (broken_rung, "any-initial-state"),
+    "wrong solver": (wrong_solver, "full-equation"),
+    "wrong exchange": (wrong_exchange, "rotating-frame"),
+    "models agree": (other_chargers(Omega=2e-3, gamma_he=0), "middle-deviates"),
+    "no drive": (other_chargers(Omega=0), "thermal-starts-rise"),
     "wrong ladder": (wrong_ladder, "spin-rates spin-holds oscillator-rates"),
-    "wrong operators": (
-        wrong_operators,
-        "rotating-frame golden-rule-terms misprint-extra-index diagonal-terms dyson-series "
-        "misprint-subscript",
+    "wrong series": (
+        wrong_series,
+        "golden-rule-terms misprint-extra-index diagonal-terms dyson-series misprint-subscript",
     ),
     "other circuit": (other_circuit, "fluxonium"),
     "cold starts last": (
@@ -93,11 +111,11 @@ FAULTS = {
     ),
     "wrong rungs favoured": (
         wrong_rungs_favoured,
-        "marginal-gamma-he passive-at-first middle-overtakes quench-accelerates",
+        "only-the-lowest passive-at-first middle-overtakes quench-accelerates",
     ),
     "no leak": (
         other_chargers(g=1, gamma_he=0),
-        "maximal-ergotropy misprint-missing-g misprint-reversed-jump fourth-order-is-small",
+        "maximal-ergotropy misprint-missing-g misprint-reversed-jump marginal-gamma-he",
     ),
     "strong drive": (
         other_chargers(Omega=0.1),
@@ -106,7 +124,8 @@ FAULTS = {
     ),
     "strong leak": (
         other_chargers(gamma_he=0.3),
-        "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds",
+        "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds "
+        "fourth-order-is-small",
     ),
 }
 
@@ -141,5 +160,12 @@ def test_a_result_can_count_against_the_paper(monkeypatch):
 def test_the_independent_comparison_sees_a_fault(monkeypatch):
     case = setups.Case(qb.Charger(gamma_he=0.01), qb.Battery.oscillator(2), taus=[20], end=50)
     assert max(report.against_qutip(case).values()) < 1e-7
-    reversed_jump(monkeypatch)
-    assert report.against_qutip(case)["populations"] > 1e-3
+    wrong_solver(monkeypatch)
+    assert report.against_qutip(case)["populations"] > 1e-5
+
+
+@pytest.mark.parametrize(("difference", "status"), [(1e-7, 0), (2e-6, 1)])
+def test_the_independent_comparison_decides_the_status(difference, status, monkeypatch):
+    monkeypatch.setattr(review, "CLAIMS", [])
+    monkeypatch.setattr(report, "against_qutip", lambda case: {"populations": difference})
+    assert main(["verify", "--independent"]) == status

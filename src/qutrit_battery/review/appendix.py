@@ -10,7 +10,6 @@ import qutrit_battery as qb
 
 from . import by_inversion
 from .claim import (
-    AS_STATED,
     DIFFERS,
     EXACT,
     PARTLY,
@@ -23,9 +22,9 @@ from .claim import (
     every,
     graded,
     identity,
-    listed,
 )
 from .setups import N, Setups
+from .spin import efficient_rungs
 
 
 @claim("Below Eq. (A3)", "review", EXACT, DIFFERS)
@@ -44,19 +43,18 @@ def misprint_reversed_jump(s: Setups) -> Finding:
     return text, identity("", printed, correct)[1]
 
 
-@claim("Above Eq. (A16), Sec. III", "derivation", AS_STATED)
+@claim("Above Eq. (A16)", "derivation", SMALL, PARTLY)
 def fast_excited_states(s: Setups) -> Finding:
-    """The excited states evolve faster than the drive if Delta + delta >> Omega and, as the main
-    text requires, Omega < gamma_eg."""
+    """Where Delta + delta >> Omega, the excited states oscillate fast."""
     c = s.fig4.charger
     H_tilde = by_inversion.pieces(c, qb.Battery([1]), s.fig4.g)[0][1:3, 1:3]
-    slow, fast = np.sort(np.abs(np.linalg.eigvals(H_tilde)))
+    slow, fast = sorted(np.linalg.eigvals(H_tilde) / c.Omega, key=abs)
     text = (
-        f"In Fig. 4 the two dressed states have complex energies of modulus {fast / c.Omega:.1f} "
-        f"and {slow / c.Omega:.2f} Omega. The second is {slow / c.gamma_eg:.2f} gamma_eg, so it is "
-        "the condition on gamma_eg that matters."
+        f"In Fig. 4 one dressed state turns at {abs(fast.real):.1f} Omega, but the other at only "
+        f"{abs(slow.real):.2f} Omega. That one is removed by its damping of {-slow.imag:.2f} Omega, "
+        "so the main text's condition Omega < gamma_eg is needed too."
     )
-    return text, every(slow > c.Omega)
+    return text, graded(*(SMALL.size * abs(energy.real) > 1 for energy in (slow, fast)))
 
 
 @claim("Eqs. (A16)-(A20)", "derivation", SOLVER, PARTLY)
@@ -99,23 +97,27 @@ def fourth_order_helps(s: Setups) -> Finding:
     return text, every(before > TWOFOLD.size * after, same[1] != DIFFERS)
 
 
-@claim("Eqs. (A32), (A35)", "derivation", SMALL, PARTLY)
+@claim("Eqs. (A32), (A35)", "derivation", SMALL)
 def fourth_order_is_small(s: Setups) -> Finding:
-    """Both are negligible beside the second-order dephasing and charging rates."""
-    dephasing, decay = [], []
+    """The added dephasing is negligible beside that of second order. On a nearly optimal rung,
+    so is the discharge beside the charging rate."""
+    dephasing, optimal, anywhere = [], [], []
     for case in (s.fig4, s.spin_middle, s.quenched):
         charger, battery, schedule = case.system()
-        system = charger, battery, schedule.couplings[-1]
-        rates = qb.fourth_order_rates(*system)
-        scattering = abs(qb.effective_operators(*system).L_hg.diag()) ** 2
-        dephasing.append((rates.dephasing / scattering).max())
-        decay.append((rates.decay[:-1] / qb.effective_rates(*system)).max())
+        g = schedule.couplings[-1]
+        rates = qb.fourth_order_rates(charger, battery, g)
+        scattering = abs(qb.effective_operators(charger, battery, g).L_hg.diag()) ** 2
+        dephasing += list(rates.dephasing / scattering)
+        discharge = rates.decay[:-1] / qb.effective_rates(charger, battery, g)
+        optimal += list(discharge[efficient_rungs(case, g)])
+        anywhere += list(discharge)
     text = (
-        "On the worst level of the uniform ladder, the spin and the quenched oscillator, the "
-        f"ratios are {listed(dephasing, '.3f')} for dephasing and {listed(decay, '.3f')} for "
-        "discharge, at any drive. The paper asks for a nearly optimal rung, as on the first."
+        f"Over the three batteries, the dephasing adds up to {max(dephasing):.1%}, against our "
+        f"tolerance of {SMALL.text}. The discharge is up to {max(optimal):.1%} on rungs within 10% "
+        f"of the best rate, and up to {max(anywhere):.1%} on the others."
     )
-    return text, graded(*(ratio < SMALL.size for ratio in dephasing + decay))
+    # On level 0 the first ratio is gamma_he / gamma_hg exactly: rounding must not decide.
+    return text, every(max(dephasing + optimal) < SMALL.size + EXACT.size)
 
 
 @claim("Above Eq. (A36)", "review", EXACT, DIFFERS)

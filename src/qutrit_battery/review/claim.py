@@ -100,3 +100,8 @@ def listed(values: Any, spec: str = ".0f") -> str:
     """Numbers for a sentence."""
     *first, last = ("never" if np.isinf(x) else format(x, spec) for x in values)
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def falls(drop: float) -> str:
+    """The largest drop of a curve, for a sentence."""
+    return "never falls" if drop < SOLVER.size else f"falls by {drop:.2g}"

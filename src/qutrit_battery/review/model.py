@@ -14,9 +14,9 @@ from .claim import (
     UNTESTABLE,
     Finding,
     claim,
+    falls,
     graded,
     identity,
-    listed,
 )
 from .setups import N, Setups
 
@@ -24,18 +24,18 @@ from .setups import N, Setups
 @claim("Abstract, Sec. I", "introduction", SOLVER, PARTLY)
 def no_backflow(s: Setups) -> Finding:
     """Energy flows one way, and stays in the battery with the charger still coupled."""
-    falls = []
+    drops = []
     for case in (s.fig3, s.fig4):
         for level in (0, N):
             times = np.append(case.times, 1e9)
             energy = qb.charge(*case.system(), times, initial=np.eye(N + 1)[level]).energy
-            falls.append((np.maximum.accumulate(energy) - energy).max())
+            drops.append((np.maximum.accumulate(energy) - energy).max())
     text = (
-        f"Up to time 1e7, the energy of an empty and of a full battery falls by at most "
-        f"{listed(falls[:2], '.6f')} for gamma_he = 0, and by {listed(falls[2:], '.6f')} for "
-        "gamma_he = gamma_eg, where a full battery sinks to the steady state."
+        f"With gamma_he = 0 the energy {falls(max(drops[:2]))}, from an empty or a full start. With "
+        f"gamma_he = gamma_eg it {falls(drops[2])} from an empty start, but from a full one it "
+        f"{falls(drops[3])} on the way to the steady state."
     )
-    return text, graded(*(fall < SOLVER.size for fall in falls))
+    return text, graded(*(drop < SOLVER.size for drop in drops))
 
 
 @claim("Abstract, Sec. VI", "effective", SOLVER)
@@ -43,15 +43,15 @@ def any_initial_state(s: Setups) -> Finding:
     """The battery ends in the same state whatever its start."""
     starts = [qutip.Qobj(np.ones(N + 1)).unit(), qutip.basis(N + 1, N), s.fig4.battery.thermal(0)]
     ends = [qb.charge(*s.fig4.system(), [2e6], initial=start).states[0].full() for start in starts]
-    what = "Ends of a coherent, a full and an infinitely hot start against the steady state"
-    return identity(what, ends, s.fig4.steady.state.full(), SOLVER)
+    what = "The ends of a coherent and a full start, against that of an infinitely hot one"
+    return identity(what, ends[:2], ends[2], SOLVER)
 
 
 @claim("Abstract, Secs. III and VI", "conclusion", SOLVER, PARTLY)
 def maximal_ergotropy(s: Setups) -> Finding:
     """That final state is the top level, which has the maximal ergotropy."""
     text = (
-        f"The held share is {s.fig3.held:.6f} for gamma_he = 0, but {s.fig4.held:.4f} for "
+        f"The held share is {s.fig3.held:.6g} for gamma_he = 0, but {s.fig4.held:.4f} for "
         "gamma_he = gamma_eg: the decay from h to e keeps knocking the battery down. "
         f"The unquenched oscillator ends with {s.unquenched.steady.populations[-1]:.3f} on the "
         f"top level, and {s.unquenched.steady.populations[-2]:.3f} on the one below."
@@ -90,7 +90,7 @@ def weak_drive_condition(s: Setups) -> Finding:
     """The theory is used where the drive is weak: Omega < gamma_eg."""
     ratios = [case.charger.Omega / case.charger.gamma_eg for case in (s.fig3, s.quenched)]
     text = (
-        f"Omega / gamma_eg is {ratios[0]:g} in Figs. 3c and 4, and {ratios[1]:g} in Figs. 5-11, "
+        f"Omega / gamma_eg is {ratios[0]:g} in Figs. 3c and 4. In Figs. 5-11 it is {ratios[1]:g}, "
         "the very edge of the condition."
     )
     return text, graded(*(ratio < 1 for ratio in ratios))

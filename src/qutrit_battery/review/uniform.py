@@ -9,11 +9,13 @@ import qutrit_battery as qb
 from .claim import (
     AS_STATED,
     DIGITS,
+    PARTLY,
     SMALL,
     SOLVER,
     Finding,
     claim,
     every,
+    falls,
     graded,
     listed,
 )
@@ -23,9 +25,12 @@ from .setups import BETAS_TEXT, Case, Setups
 
 def hotter_is_faster(case: Case) -> Finding:
     """The test behind three claims."""
-    times = [each.time(0.5) for each in case.thermal]
-    text = f"Half the maximum is reached at {listed(times)} for beta = {BETAS_TEXT}."
-    return text, every(np.diff(times) < 0)
+    half, most = ([each.time(share) for each in case.thermal] for share in (0.5, 0.9))
+    text = (
+        f"For beta = {BETAS_TEXT}, half the maximum is reached at {listed(half)}, and 90% at "
+        f"{listed(most)}."
+    )
+    return text, every(np.diff(half) < 0, np.diff(most) < 0)
 
 
 def _speed_up(run: qb.Run) -> float:
@@ -38,18 +43,17 @@ def _speed_up(run: qb.Run) -> float:
 def stronger_drive_is_faster(s: Setups) -> Finding:
     """A stronger drive charges faster."""
     times = [case.time() for case in s.drives]
-    return f"Times to 99%: {listed(times)} for Omega = 0.0025, 0.005, 0.01.", every(
-        np.diff(times) < 0
-    )
+    drives = listed([case.charger.Omega for case in s.drives], "g")
+    text = f"For Omega = {drives}, it reaches 99% at {listed(times)}."
+    return text, every(np.diff(times) < 0)
 
 
 @claim("Fig. 3a, b", "effective", AS_STATED)
 def error_grows_with_drive(s: Setups) -> Finding:
     """The effective model strays further from the full one as the drive grows."""
     gaps = [case.gap("energy") for case in s.drives]
-    return f"Largest energy gaps for the same drives: {listed(gaps, '.1%')}.", every(
-        np.diff(gaps) > 0
-    )
+    text = f"For the same drives, the energies differ by up to {listed(gaps, '.1%')}."
+    return text, every(np.diff(gaps) > 0)
 
 
 @claim("Fig. 3b", "effective", SMALL)
@@ -88,7 +92,8 @@ def top_level_populations(s: Setups) -> Finding:
         for run in (s.fig3.effective, s.fig3.full)
     ]
     text = (
-        f"Effective model: {listed(found[0], '.4f')}. Full model: {listed(found[1], '.4f')}. "
+        f"The effective model gives {listed(found[0], '.4f')}, and the full one "
+        f"{listed(found[1], '.4f')}. "
         "In the effective model these do not depend on the rate at all."
     )
     allowed = DIGITS.size * np.array([0.001, 0.01, 0.01])
@@ -100,15 +105,19 @@ def thermal_starts_rise(s: Setups) -> Finding:
     """From thermal starts, energy and ergotropy both rise monotonically."""
     curves = np.array([(c.full.energy, c.full.ergotropy) for c in s.fig4.thermal])
     fall = (np.maximum.accumulate(curves, axis=-1) - curves).max()
-    return f"The largest fall, over four temperatures, is {fall:.6f}.", every(fall < SOLVER.size)
+    gain = (curves[..., -1] - curves[..., 0]).min()
+    text = f"For beta = {BETAS_TEXT}, each curve gains {gain:.1f} or more, and {falls(fall)}."
+    return text, every(fall < SOLVER.size, gain > SOLVER.size)
 
 
 @claim("Fig. 4", "effective", SMALL)
 def hot_start_stores_less(s: Setups) -> Finding:
     """A hot battery gains much less energy than ergotropy."""
-    run = s.fig4.thermal[-1].full
-    energy, ergotropy = run.stored_energy[-1], run.ergotropy[-1]
-    text = f"For beta = 0.05 it gains {energy:.1f} in energy and {ergotropy:.1f} in ergotropy."
+    hot = s.fig4.thermal[-1]
+    energy, ergotropy = hot.full.stored_energy[-1], hot.full.ergotropy[-1]
+    text = (
+        f"For beta = {hot.beta:g} it gains {energy:.1f} in energy and {ergotropy:.1f} in ergotropy."
+    )
     return text, every(energy < (1 - SMALL.size) * ergotropy)
 
 
@@ -123,23 +132,27 @@ def kink_fades_when_hot(s: Setups) -> Finding:
     """The two stages of the ergotropy are less distinct from a hot start."""
     cold, hot = (_speed_up(s.fig4.thermal[i].full) for i in (0, -1))
     text = (
-        f"After ergotropy 20 the slope grows {cold:.2f} times when cold, {hot:.2f} at beta = 0.05."
+        f"After ergotropy 20 the slope grows {cold:.2f} times from the coldest start, and "
+        f"{hot:.2f} times from the hottest."
     )
     return text, every(hot < cold)
 
 
-@claim("Sec. III, Fig. 4", "effective", SMALL)
+@claim("Sec. III, Fig. 4", "effective", SMALL, PARTLY)
 def marginal_gamma_he(s: Setups) -> Finding:
-    """The discharge that gamma_he = gamma_eg opens has only a marginal effect on charging."""
+    """Beside Fig. 3, the discharge that gamma_he = gamma_eg opens in Fig. 4 has only a marginal
+    effect on charging."""
     c = s.fig4.charger
     as_broad = s.fig4.but(gamma_hg=c.gamma_hg + c.gamma_he, gamma_he=0)
     times = [case.time() for case in (s.fig3, as_broad, s.fig4)]
     text = (
-        f"The held ergotropy drops by {1 - s.fig4.held:.2%}. The time to 99% goes from "
-        f"{times[0]:.0f} to {times[2]:.0f}, but the broader h alone, which Eq. (8) includes, "
-        f"gives {times[1]:.0f}. The discharge adds {times[2] / times[1] - 1:.1%}."
+        f"The held ergotropy drops by {1 - s.fig4.held:.2%}. The time to 99% grows by "
+        f"{times[2] / times[0] - 1:.0%}, from {times[0]:.0f} to {times[2]:.0f}. Only part of that is "
+        f"the discharge: it adds {times[2] / times[1] - 1:.1%} to the {times[1]:.0f} that the "
+        "broader h alone would give."
     )
-    return text, graded(1 - s.fig4.held < SMALL.size, times[2] / times[1] - 1 < SMALL.size)
+    effects = 1 - s.fig4.held, times[2] / times[0] - 1, times[2] / times[1] - 1
+    return text, graded(*(effect < SMALL.size for effect in effects))
 
 
 @claim("Sec. III, Fig. 2", "effective", AS_STATED)
