@@ -8,6 +8,7 @@ from notebooks import code_cells, said
 
 from qutrit_battery.commands import chapters
 from qutrit_battery.compendium.notebook import Chapter, num
+from qutrit_battery.compendium.typesetting import MENTION
 from qutrit_battery.parameters.defaults import defaults, parameters_cell
 
 NAMES = list(chapters.notebooks())
@@ -88,3 +89,21 @@ def test_prose_keeps_a_faint_rate_and_drops_noise(value, text):
 def test_a_chapters_check_can_fail(value):
     with pytest.raises(AssertionError, match="off by"):
         Chapter("spin", {}).check("it is one", [1, value], 1, 0.05)
+
+
+@pytest.mark.slow
+def test_a_figure_with_other_values_is_not_called_the_papers():
+    text = said("spin", J=2)
+    assert "**Your version of Fig. 5.**" in text and not re.search(r"\*\*Fig\. \d+ of", text)
+
+
+@pytest.mark.parametrize(
+    ("text", "mention"),
+    [
+        ("0.5 in Figs. 3c and 4, and 1 in others", "Figs. 3c and 4"),
+        ("Figs. 3, 6, and 9 to 11, 2 of them", "Figs. 3, 6, and 9 to 11"),
+        ("Eqs. (5)-(10), (A19) and (B1), (2) times", "Eqs. (5)-(10), (A19) and (B1)"),
+    ],
+)
+def test_a_value_after_a_list_of_figures_is_no_link(text, mention):
+    assert MENTION.search(text)[0] == mention

@@ -4,6 +4,7 @@ import base64
 import copy
 import json
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from html import escape
@@ -102,6 +103,8 @@ class Chapter:
         text = image.decode() if self._format == "svg" else base64.b64encode(image).decode()
         bundle = {MEDIA_TYPES[self._format]: text, "text/plain": figure_data.summary(figure)}
         display(bundle | ({"text/html": html} if html else {}), raw=True)
+        if self.changed.keys() - VIEW_ONLY and any(figure_data.series(figure)):
+            caption = re.sub(r"\*\*(Fig\. \d+) of the paper", r"**Your version of \1", caption)
         say(caption)
         if self._export:
             stem = Path(self._export, "figures", name)

@@ -20,11 +20,12 @@ from .explorer import explorer, still
 
 TAG = re.compile(r"\s*\\tag\{(.*?)\}")
 EQUATION, FIGURE = r"\([AB]?\d+[ab]?\)", r"\d+[a-c]?\b"
-MORE = r"(?:(?:,\s|,?\sand\s|\sto\s|-){0})*"
+MORE = r"(?:(?:,\s|\sto\s|-){0})*(?:,?\sand\s{0}(?:(?:\sto\s|-){0})?)?"  # "and" ends a list
 MENTION = re.compile(
     rf"\bEqs?\.\s{EQUATION}{MORE.format(EQUATION)}|\bFig\.\s{FIGURE}|"
     rf"\bFigs\.\s{FIGURE}{MORE.format(FIGURE)}"
 )
+CAPTION = re.compile(r"Fig\. (\d+) of the paper|Your version of Fig\. (\d+)")
 NOT_PROSE = nodes.FixedTextElement, nodes.literal, nodes.math, nodes.reference, nodes.title
 
 
@@ -108,12 +109,12 @@ def _numbered(tree: nodes.document) -> Iterator[tuple[nodes.Element, list[str]]]
         if tag := TAG.search(formula.astext()):
             yield formula, [f"eq-{number.lower()}" for number in tag[1].split(", ")]
     for caption in tree.findall(nodes.strong):
-        if figure := re.match(r"Fig\. (\d+) of the paper", caption.astext()):
+        if figure := CAPTION.match(caption.astext()):
             cell: Any = caption
             while cell.parent and cell.get("nb_element") != "cell_code_output":
                 cell = cell.parent
             if cell.parent:
-                yield cell[0], [f"fig-{figure[1]}"]
+                yield cell[0], [f"fig-{figure[1] or figure[2]}"]
 
 
 def link_mentions(app: Sphinx, tree: nodes.document, page: str) -> None:
@@ -145,7 +146,7 @@ def link_mentions(app: Sphinx, tree: nodes.document, page: str) -> None:
 
 
 def _is_prose(node: Any) -> bool:
-    if isinstance(node.parent, nodes.strong) and " of the paper" in node:  # the caption itself
+    if isinstance(node.parent, nodes.strong) and CAPTION.match(node):
         return False
     while node := node.parent:
         if isinstance(node, (*NOT_PROSE, addnodes.desc_signature)):
