@@ -99,12 +99,48 @@ def test_derivation_what_the_fourth_order_misses_takes_two_leaks():
     assert missed(2e-3) / missed(1e-3) == approx(4, rel=0.1)
 
 
-def test_best_schedule_aiming_below_the_mean_serves_the_stragglers():
-    times = np.linspace(0, 1e5, 41)[1:]
-    plans = (qb.quench_schedule(FIG_6, OSCILLATOR, times, factor=x) for x in (1, 1.3))
-    plain, raised = (qb.charge(FIG_6, OSCILLATOR, plan, 1e5) for plan in plans)
-    assert (plain.ergotropy[0] / 50, raised.ergotropy[0] / 50) == approx((0.926, 0.988), abs=5e-4)
-    assert raised.populations[0, :40].sum() < plain.populations[0, :40].sum() / 10
+def test_best_schedule_aiming_low_works_early_and_can_hurt():
+    def stored(deadline, raised):
+        """The share at the deadline, with 1.3 times the rule after the quenches in `raised`."""
+        plan, run = [G_6], None
+        for i in range(40):
+            run = qb.charge(FIG_6, OSCILLATOR, plan[-1], deadline / 40, initial=run)
+            rule = qb.optimal_coupling(FIG_6, OSCILLATOR, min(run.energy[0], 49))
+            plan.append(rule * (1.3 if i in raised else 1))
+        return run.ergotropy[0] / 50
+
+    never, early, late, always = (stored(1e5, x) for x in ((), range(10), range(30, 40), range(40)))
+    assert (never, always) == approx((0.926, 0.988), abs=5e-3)
+    assert early - never > 0.75 * (always - never) > 3 * (late - never)
+    assert stored(7e4, range(40)) < stored(7e4, ())
+
+
+def test_effective_the_bias_decides_a_long_ladder_and_only_roughly_one_rung():
+    signs, random = set(), np.random.default_rng(0)
+    for *values, g in np.exp(random.uniform(-5, 0, (100, 7))):
+        charger = qb.Charger(*values)
+        rises = qb.rung_bias(charger, UNIFORM, g)[0] > 1
+        assert rises == (qb.steady_current(charger, g) > 0)
+        signs.add(bool(rises))
+    top = qb.steady_state(FIG_6, OSCILLATOR, G_6).populations[-2:]
+    assert len(signs) == 2 and qb.rung_bias(FIG_6, OSCILLATOR, G_6)[-1] > 1 > top[1] / top[0]
+
+
+def test_sweeps_the_fullest_coupling_is_not_a_peak_of_the_bias():
+    couplings = G_6 * np.geomspace(0.25, 4, 17)
+    assert (np.diff([qb.rung_bias(FIG_6, UNIFORM, g)[0] for g in couplings]) > 0).all()
+    assert np.argmax([held(FIG_6, g=g) for g in couplings]) == 7
+
+
+@pytest.mark.parametrize("fault", [{"dephasing": 100}, {"n_hg": 100}])
+def test_imperfections_noise_leaves_a_race_between_the_two_decays(fault):
+    slower, equal, faster = (held(FIG_6.replace(gamma_he=x, **fault)) for x in (0.005, 0.01, 0.02))
+    assert slower > 0.9 and equal < 0.1 and faster < 1e-3
+
+
+def test_imperfections_a_stronger_drive_outruns_a_warm_bath():
+    warm = FIG_6.replace(n_eg=0.2)
+    assert held(warm) < 0.01 and held(warm.replace(Omega=0.05)) > 0.9
 
 
 def test_cost_the_decay_from_e_limits_the_current():
@@ -138,11 +174,23 @@ def test_imperfections_which_faults_act_through_the_leak(fault, needs_the_leak):
     assert held(FIG_6.replace(gamma_he=0, **fault)) == approx(needs_the_leak * 1.0, abs=1e-6)
 
 
-def test_device_the_climb_stops_only_with_the_leak():
+def test_device_the_dynamics_feel_the_sign_of_the_anharmonicity():
+    down, up = (qb.Battery.uniform(30, anharmonicity=a) for a in (-0.01, 0.01))
+    end = qb.charge(FIG_6, down, G_6, 1e9).populations[0]
+    assert end == approx(qb.closed_form_populations(FIG_6, down, G_6), abs=1e-6)
+    assert abs(end - qb.closed_form_populations(FIG_6, up, G_6)).max() > 0.05
+
+
+def test_device_the_climb_stops_only_with_enough_leak():
     battery = qb.Battery.uniform(30, anharmonicity=-0.01)
     peak = qb.steady_state(FIG_6, battery, G_6).populations.argmax()
     assert peak == np.argmax(qb.rung_bias(FIG_6, battery, G_6) < 1) == 8
-    assert qb.steady_state(FIG_6.replace(gamma_he=0), battery, G_6).populations[-1] == approx(1)
+    long = qb.Battery.uniform(5000, anharmonicity=0.01)
+    for gamma_he, stops in [(0.0008, False), (0.001, True)]:
+        charger = FIG_6.replace(gamma_he=gamma_he)
+        limit = 0.01**2 / (gamma_he * (0.11 + gamma_he))
+        assert qb.rung_bias(charger, long, G_6)[-1] == approx(limit, rel=0.01)
+        assert (qb.steady_state(charger, long, G_6).energy < 2500) == stops == (limit < 1)
 
 
 def test_device_no_drive_fills_a_battery_that_loses_faster_than_e_decays():

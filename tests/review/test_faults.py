@@ -89,8 +89,8 @@ FAULTS = {
         wrong_sign,
         "effective-operators series-sums effective-rate optimum error-grows-with-drive "
         "top-level-takes-over top-level-populations middle-suits-many bottom-matches "
-        "no-coupling-suits-many quench-plateau more-quenches unquenched-matches slight-overestimate leak "
-        "fourth-order-helps",
+        "no-coupling-suits-many quench-plateau more-quenches unquenched-matches "
+        "slight-overestimate leak fourth-order-helps",
     ),
     "reversed jump": (reversed_jump, "no-backflow cause-of-deviation"),
     "broken rung": (broken_rung, "any-initial-state"),

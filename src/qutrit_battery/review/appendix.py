@@ -51,8 +51,8 @@ def fast_excited_states(s: Setups) -> Finding:
     slow, fast = sorted(np.linalg.eigvals(H_tilde) / c.Omega, key=abs)
     text = (
         f"In Fig. 4 one dressed state turns at {abs(fast.real):.1f} Omega, but the other at only "
-        f"{abs(slow.real):.2f} Omega. That one is removed by its damping of {-slow.imag:.2f} Omega, "
-        "so the main text's condition Omega < gamma_eg is needed too."
+        f"{abs(slow.real):.2f} Omega. That one is removed by its damping of "
+        f"{-slow.imag:.2f} Omega, so the main text's condition Omega < gamma_eg is needed too."
     )
     return text, graded(*(SMALL.size * abs(energy.real) > 1 for energy in (slow, fast)))
 

@@ -31,9 +31,9 @@ def no_backflow(s: Setups) -> Finding:
             energy = qb.charge(*case.system(), times, initial=np.eye(N + 1)[level]).energy
             drops.append((np.maximum.accumulate(energy) - energy).max())
     text = (
-        f"With gamma_he = 0 the energy {falls(max(drops[:2]))}, from an empty or a full start. With "
-        f"gamma_he = gamma_eg it {falls(drops[2])} from an empty start, but from a full one it "
-        f"{falls(drops[3])} on the way to the steady state."
+        f"With gamma_he = 0 the energy {falls(max(drops[:2]))}, from an empty or a full start. "
+        f"With gamma_he = gamma_eg it {falls(drops[2])} from an empty start, but from a full one "
+        f"it {falls(drops[3])} on the way to the steady state."
     )
     return text, graded(*(drop < SOLVER.size for drop in drops))
 

@@ -147,9 +147,9 @@ def marginal_gamma_he(s: Setups) -> Finding:
     times = [case.time() for case in (s.fig3, as_broad, s.fig4)]
     text = (
         f"The held ergotropy drops by {1 - s.fig4.held:.2%}. The time to 99% grows by "
-        f"{times[2] / times[0] - 1:.0%}, from {times[0]:.0f} to {times[2]:.0f}. Only part of that is "
-        f"the discharge: it adds {times[2] / times[1] - 1:.1%} to the {times[1]:.0f} that the "
-        "broader h alone would give."
+        f"{times[2] / times[0] - 1:.0%}, from {times[0]:.0f} to {times[2]:.0f}. Only part of "
+        f"that is the discharge: it adds {times[2] / times[1] - 1:.1%} to the {times[1]:.0f} that "
+        "the broader h alone would give."
     )
     effects = 1 - s.fig4.held, times[2] / times[0] - 1, times[2] / times[1] - 1
     return text, graded(*(effect < SMALL.size for effect in effects))
