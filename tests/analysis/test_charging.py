@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import qutip
+import reference_values
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -48,6 +49,14 @@ def test_independent_reference_values(case):
     for name, result in results.items():
         close(result.energy, case[name]["energy"], 1e-6)
         close(result.ergotropy, case[name]["ergotropy"], 1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_the_reference_values_can_be_made_again(case):
+    again = reference_values.recomputed(case)
+    for name in ("full", "effective", "full_steady"):
+        close(list(again[name].values()), list(case[name].values()), 1e-7)
 
 
 @pytest.mark.parametrize("imperfect", [False, True])
