@@ -60,6 +60,10 @@ def assert_whole(page):
 def test_page_is_whole(name, visit):
     page = visit(HTML / f"{name}.html")
     assert_whole(page)
+    source = next((HTML / "_sources").glob(f"{name}.*"), None)
+    if source and "$$" in source.read_text("utf-8"):
+        assert page.locator("mjx-container").count()
+    assert len(page.inner_text("body")) > 200
     page.set_viewport_size({"width": 1280, "height": 800})
     visit(HTML / f"{name}.html")  # MathJax sizes formulas once, for the width that it finds
     cut = "boxes => boxes.filter(x => x.scrollWidth > x.clientWidth + 2).map(x => x.textContent)"

@@ -31,6 +31,7 @@ def test_moments_and_distribution_are_the_unreduced_ones(charger, battery):
     arrival, later = qb.arrival_time(charger, battery, 0.4), expm(30 * L)[:, 0]
     assert_allclose(arrival.distribution([30]), 1 - (trace @ later).real, atol=1e-8)
     assert_allclose(arrival.density([30]), -(trace @ L @ later).real, atol=1e-8)
+    assert arrival.mean > 0  # and so not nan
     if np.isinf(arrival.mean):
         assert (trace @ expm(1e6 * L)[:, 0]).real > 0.5
     elif arrival.mean < 1e8:

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import qutip
 from hypothesis import given, settings
@@ -36,3 +37,12 @@ def test_held_ergotropy_of_the_spin_and_the_quenched_oscillator():
     assert round(held.ergotropy / 50, 4) == 0.9953
     held = qb.steady_state(STRONG, oscillator, qb.quench_schedule(STRONG, oscillator, 5e4))
     assert round(held.ergotropy / 50, 4) == 0.9885
+
+
+@given(st.integers(0, 10_000))
+def test_a_system_with_every_rate_is_never_refused(seed):
+    random = np.random.default_rng(seed)
+    charger = qb.Charger(*random.uniform(0.05, 1, 6), dephasing=seed % 2, n_eg=seed % 3)
+    system = charger, qb.Battery(random.uniform(0.2, 2, 3), loss=seed % 5 / 100), 0.4
+    expected = qutip.steadystate(*by_hand(*system)).ptrace(1).diag()
+    assert_allclose(qb.steady_state(*system).populations, expected, atol=1e-9)

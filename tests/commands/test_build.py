@@ -77,7 +77,8 @@ def test_a_users_own_files_do_not_disturb_the_build(write, tmp_path, monkeypatch
 
 
 def test_ten_workers_fit_into_256_open_files(write, tmp_path):
-    nbformat.write(v4.new_notebook(cells=[v4.new_code_cell("1")]), tmp_path / "short.ipynb")
+    overlapping = v4.new_code_cell("import time; time.sleep(4)")
+    nbformat.write(v4.new_notebook(cells=[overlapping]), tmp_path / "short.ipynb")
     code = """if True:
         import resource
         resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256))

@@ -38,6 +38,7 @@ def test_visible_cells_run_in_a_blank_notebook(name):
 def test_no_drive_is_a_result(name):
     text = said(name, Omega=0, Omega_MHz=0, N=2, J=1)
     assert "passed:" in text and not re.search(r"\bnan\b", text)
+    assert not re.search(r"(holds|is|at|by|of) \**undefined", text), text
     assert name != "custom" or "does not charge" in text and "not unique" in text
 
 

@@ -21,11 +21,11 @@ def test_closed_forms_match_matrix_inversion(charger, g):
 
 @given(chargers(), st.integers(0, 4), st.floats(0.2, 5))
 def test_optimum_is_the_maximum_and_obeys_the_bound(charger, level, factor):
-    assume(charger.gamma_hg and charger.gamma_eg)
+    assume(charger.Omega and charger.gamma_hg and charger.gamma_eg)
     battery = qb.Battery.spin(2.5)
     g = qb.optimal_coupling(charger, battery, level)
     best, other = (qb.effective_rates(charger, battery, x)[level] for x in (g, factor * g))
-    assert other <= best * (1 + 1e-12)
+    assert 0 < other <= best * (1 + 1e-12)
     assert best <= charger.Omega**2 / (charger.gamma_hg + charger.gamma_he) * (1 + 1e-12)
 
 

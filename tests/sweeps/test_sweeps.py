@@ -123,18 +123,19 @@ def test_a_sweep_beside_a_users_scripts_and_on_a_plain_console(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
-def test_an_equal_sweep_may_finish_first(tmp_path, monkeypatch):
+@pytest.mark.parametrize("finished", [1, 2])
+def test_an_equal_sweep_may_finish_first(finished, tmp_path, monkeypatch):
     (tmp_path / "g.yml").write_text("N: [1, 2]")
     command = ["sweep", str(tmp_path / "g.yml"), "--out", str(tmp_path / "t.csv"), "--workers", "1"]
-    evaluate, partial = sweeps.evaluate, tmp_path / "t.csv.partial"
+    add, partial = Checkpoint.add, tmp_path / "t.csv.partial"
 
-    def overtaken(point):
-        if point["N"] == 2:
+    def overtaken(checkpoint, rows):
+        add(checkpoint, rows)
+        if len(checkpoint.rows) == finished:
             monkeypatch.undo()
             assert main(command) == 0 and not partial.exists()
-        return evaluate(point)
 
-    monkeypatch.setattr(sweeps, "evaluate", overtaken)
+    monkeypatch.setattr(Checkpoint, "add", overtaken)
     assert main(command) == 0 and sorted(os.listdir(tmp_path)) == ["g.yml", "t.csv"]
 
 
