@@ -8,6 +8,7 @@ from scipy.linalg import null_space
 
 import qutrit_battery as qb
 
+pytestmark = pytest.mark.filterwarnings("error")
 FIG_4 = qb.Charger(gamma_he=0.01)
 seeds = st.integers(0, 10_000)
 
@@ -43,10 +44,10 @@ def test_the_sum_is_exact_and_holds_the_steady_state(seed):
 
 @given(seeds)
 def test_orders_two_and_three_are_the_effective_equation(seed):
-    system = random_system(seed, 0.1)
+    system = random_system(seed, 0.01)
     series = qb.dyson_series(*system, 3)
     expected = qutip.liouvillian(*qb.eliminate(*system))
-    assert_allclose((series[2] + series[3]).full(), expected.full(), atol=1e-12)
+    assert_allclose((series[2] + series[3]).full(), expected.full(), atol=1e-14)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -99,7 +100,9 @@ DECAY = qutip.projection(3, 0, 2)
     ("H", "c_ops", "ground", "message"),
     [
         (DRIVE, [], [0, 1], "undamped resonance"),
-        (DRIVE + qutip.num(3), [DECAY], [0, 1], "splits or couples"),
+        (DRIVE, [DECAY], {1: 0}, "subsystem in ground = 1"),
+        (DRIVE, [DECAY], {0: 3}, "level of subsystem 0 = 3"),
+        (DRIVE, [DECAY], {}, "leave some out"),
         (DRIVE, [DECAY, DECAY.dag()], [0, 1], r"c_ops\[1\] acts on a ground state"),
         (DRIVE, [DECAY], [0, 0], "each state once"),
         (DRIVE, [DECAY], [0, 3], "ground index = 3"),
@@ -118,5 +121,78 @@ def test_each_method_has_a_refusal_of_its_own():
         qb.eliminate(*system)
     with pytest.raises(ValueError, match="limit for the Dyson series"):
         qb.dyson_series(*system, 2)
+    with pytest.raises(ValueError, match="splits or couples"):
+        qb.dyson_series(DRIVE + qutip.num(3), [DECAY], [0, 1], 3)
+    with pytest.raises(ValueError, match=r"c_ops\[1\] .* not small"):
+        qb.eliminate(0.01 * DRIVE, [DECAY, qutip.projection(3, 0, 1)], [0, 1])
     with pytest.raises(ValueError, match="undamped"):
         qb.dyson_series(DRIVE + qutip.fock_dm(3, 2), [], [0, 1], 3)
+
+
+def test_raman_pumping_between_split_ground_states():
+    H = qutip.qdiags([[0, 0.2, 1]], [0]) + 0.05 * DRIVE
+    c_ops = [0.05**0.5 * qutip.projection(3, level, 2) for level in (0, 1)]
+    reduced, exact = qutip.steadystate(*qb.eliminate(H, c_ops, [0, 1])), qutip.steadystate(H, c_ops)
+    assert (reduced[0, 0], exact[0, 0]) == pytest.approx((0.5956, 0.5939), abs=5e-5)
+
+
+def test_sideband_cooling():
+    a, down = qutip.destroy(8) & qutip.qeye(2), qutip.qeye(8) & qutip.destroy(2)
+    H = a.dag() * a + down.dag() * down + 5e-4 * (down + down.dag()) * (a + a.dag())
+    cooled = qutip.steadystate(*qb.eliminate(H, [0.1**0.5 * down], {1: 0}))
+    assert qutip.expect(qutip.num(8), cooled) == pytest.approx(6.2513e-4, rel=1e-5)
+
+
+@pytest.mark.parametrize("frame", [0, 5])
+@pytest.mark.parametrize("cut", [2, 3, 8])
+def test_purcell_decay_beside_a_qubits_own(cut, frame):
+    down = qutip.destroy(2) & qutip.qeye(3) & qutip.qeye(cut)  # the middle one only looks on
+    a = qutip.qeye([2, 3]) & qutip.destroy(cut)
+    H = frame * down.dag() * down + (frame + 0.5) * a.dag() * a
+    H += 0.02 * (a.dag() * down + a * down.dag())
+    H_eff, (purcell, own) = qb.eliminate(H, [a, 0.01 * down], {2: 0})
+    assert H_eff.dims == purcell.dims == [[2, 3], [2, 3]]
+    assert abs(purcell[0, 3]) ** 2 == pytest.approx(8e-4)
+    assert own == 0.01 * (qutip.destroy(2) & qutip.qeye(3))
+
+
+def test_our_own_battery_with_loss_and_uneven_levels():
+    battery = qb.Battery.oscillator(4, loss=1e-6, anharmonicity=-0.01)
+    system = qb.Charger(5e-4), battery, 0.02
+    reduced = qutip.steadystate(*qb.eliminate(*qb.to_qutip(*system), {0: 0})).diag()
+    assert reduced.max() < 0.5  # loss and charging compete
+    assert_allclose(reduced, qb.steady_state(*system).populations, atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_error_still_falls_with_ground_state_dynamics(seed):
+    def error(drive):
+        H, c_ops, ground = random_system(seed, drive)
+        P = qutip.qdiags([np.isin(range(5), ground) * 1.0], [0])
+        H += P * qutip.rand_herm(5, 1, seed=seed) * P
+        c_ops.append(drive * P * qutip.rand_unitary(5, seed=seed) * P)
+        exact = qutip.steadystate(H, c_ops).full()[np.ix_(ground, ground)]
+        return np.abs(qutip.steadystate(*qb.eliminate(H, c_ops, ground)).full() - exact).max()
+
+    assert error(0.01) / error(0.001) == pytest.approx(100, rel=0.1)
+
+
+def test_a_jump_that_follows_a_strong_excited_coupling_is_refused():
+    hops = 0.01 * qutip.projection(4, 1, 0) + qutip.projection(4, 2, 1)
+    c_ops = [qutip.projection(4, *levels) for levels in [(0, 1), (3, 2), (0, 3)]]
+    with pytest.raises(ValueError, match=r"c_ops\[1\] jumps between excited states"):
+        qb.eliminate(hops + hops.dag(), c_ops, [0])
+
+
+def test_a_strong_drive_is_warned_of():
+    down = qutip.destroy(2)
+    with pytest.warns(UserWarning, match="not weak.* 16"):
+        qb.eliminate(2 * qutip.sigmax(), [down], [0])
+
+
+def test_the_summed_series_is_not_the_generator():
+    lift, jump = 0.1 * qutip.projection(3, 2, 0), qutip.projection(3, 1, 2)
+    summed = sum(qb.dyson_series(lift + lift.dag(), [jump], [0, 1], 60).values())
+    rates = -qutip.liouvillian(lift + lift.dag(), [jump]).eigenenergies().real
+    slowest = rates[rates > 0.03].min()  # half of it belongs to a coherence
+    assert (summed[3, 0].real, slowest) == pytest.approx((0.03846, 0.04174), abs=5e-6)

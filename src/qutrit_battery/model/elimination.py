@@ -2,65 +2,93 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.linalg import lapack, schur
+from scipy.linalg import lapack, schur, solve_sylvester
 
 from .. import validation as check
+from ..partition import ZERO, partition, present
 from ..validation import Array
 
 if TYPE_CHECKING:
     from qutip import Qobj
 
-MAX_STATES = 1500
 MAX_SERIES_SIZE = 3000  # states times ground states
-ZERO = 1e-13  # relative to the largest element
+SMALL = 0.1  # our reading of "weak" and of "slow"
+Ground = Sequence[int] | Mapping[int, int]
 
 
-def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Sequence[int]) -> tuple[Qobj, list[Qobj]]:
-    r"""The master equation of the ground states, to second order in the drive.
+def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Ground) -> tuple[Qobj, list[Qobj]]:
+    r"""Adiabatic elimination: the ground states' master equation, to second order in the drive.
 
     These are the operators of Reiter and Sorensen (Phys. Rev. A 85, 032111), and Eqs. (A19) to
-    (A25). With the drive :math:`V_+` and the excited states' non-Hermitian :math:`\tilde H`,
+    (A25). The drive :math:`V_+` gives the excited states the amplitudes -R:
 
-    .. math:: H_{\rm eff} = -\tfrac12V_+^\dagger\tilde H^{-1}V_+ + {\rm H.c.},\qquad
-        L_k^{\rm eff} = L_k\tilde H^{-1}V_+.
+    .. math:: \tilde HR - RH_g = V_+,\qquad
+        H_{\rm eff} = H_g - \tfrac12(V_+^\dagger R + {\rm H.c.}),\qquad L_k^{\rm eff} = L_kR.
+
+    Here :math:`\tilde H` is their non-Hermitian Hamiltonian, and :math:`H_g` that of the ground
+    states. It warns if more than a tenth of the population can be excited.
 
     Args:
-        H: A constant Hamiltonian on up to 1500 states. The ground states share one energy.
-        c_ops: Jumps, each from excited to ground states.
-        ground: Basis indices. The results act on these states, in this order.
+        H: A constant Hamiltonian on up to 1500 states. Energies count from the first ground state.
+        c_ops: Jumps from excited to ground states, or slow jumps among the ground states, which
+            are passed on. Refused are a jump out of the ground states, and one between excited
+            states that matters at this order.
+        ground: Basis indices; the results act on these states, in this order. Or {subsystem:
+            level} for the subsystems that stay in one level; the others keep their dims.
 
     Returns:
         A Hamiltonian and one jump for each of `c_ops`, ready for `qutip.mesolve`.
 
     Example:
         >>> H, c_ops = qb.to_qutip(qb.Charger(), qb.Battery.uniform(1), 0.00125**0.5)
-        >>> H_eff, (L_hg, L_eg, L_he) = qb.eliminate(H, c_ops, ground=[0, 1])
+        >>> H_eff, (L_hg, L_eg, L_he) = qb.eliminate(H, c_ops, ground={0: 0})
         >>> print(round(abs(L_eg[1, 0]) ** 2, 8))
         0.00025
     """
     import qutip
 
-    H_tilde, V, jumps = _split(H, c_ops, ground)
-    size = V.shape[1]
-    for index, L in enumerate(jumps):
-        if _present(L[size:], L):
+    matrix, jumps, size, dims = partition(H, c_ops, ground)
+    g, e = slice(size), slice(size, None)
+    slow = {index: L for index, L in enumerate(jumps) if present(L[:, g], L)}
+    decays = {index: L for index, L in enumerate(jumps) if index not in slow}
+    H_g, V, H_tilde = matrix[g, g], matrix[e, g], _damped(matrix, list(decays.values()))[e, e]
+    gap = _gap(H_tilde, H_g)
+    R = solve_sylvester(H_tilde, -H_g, V)  # (excited, ground)
+    excited = np.linalg.norm(R, 2) ** 2
+
+    for index, L in slow.items():
+        if present(L[e, g], L) or present(L[g, e], L):
+            raise ValueError(f"c_ops[{index}] acts on a ground state and joins it to excited ones")
+        if np.linalg.norm(L, 2) ** 2 > SMALL * gap:
+            raise ValueError(
+                f"c_ops[{index}] acts on the ground states at a rate that is not small beside "
+                f"{gap:.3g}, their complex distance from the excited ones"
+            )
+    returned = sum(np.linalg.norm(L[g, e] @ R) ** 2 for L in decays.values())
+    for index, L in decays.items():
+        # A cavity's jump from 2 to 1 is harmless: reaching level 2 takes a higher order.
+        dropped, driven = np.linalg.norm(L[e, e] @ R) ** 2, present(L[e, e] @ V, L[:, e] @ V)
+        if driven or dropped > max(excited / SMALL, ZERO) * returned + ZERO**2 * excited * gap:
             raise ValueError(
                 f"c_ops[{index}] jumps between excited states, and the second-order operators "
                 "would drop what follows it; use dyson_series"
             )
-    response = np.linalg.solve(H_tilde, V)
-    shift = -V.conj().T @ response
-    H_eff = qutip.Qobj((shift + shift.conj().T) / 2)
-    return H_eff, [qutip.Qobj(L[:size, size:] @ response) for L in jumps]
+    if excited > SMALL:
+        message = f"the drive is not weak: it gives the excited states a weight of {excited:.2g}"
+        warnings.warn(f"{message}, and the result is off by a like share or more", stacklevel=2)
+
+    shift = V.conj().T @ R
+    H_eff = H_g - (shift + shift.conj().T) / 2
+    effective = [L[g, g] if index in slow else L[g, e] @ R for index, L in enumerate(jumps)]
+    return qutip.Qobj(H_eff, [dims, dims]), [qutip.Qobj(L, [dims, dims]) for L in effective]
 
 
-def dyson_series(
-    H: Qobj, c_ops: Sequence[Qobj], ground: Sequence[int], order: int
-) -> dict[int, Qobj]:
+def dyson_series(H: Qobj, c_ops: Sequence[Qobj], ground: Ground, order: int) -> dict[int, Qobj]:
     r"""The superoperators L^(m) of Eq. (A16) on the ground states, for m = 2..order.
 
     .. math:: \mathbf L^{(m)} = PW(-\mathbf L_0^{-1}QW)^{m-1}P
@@ -68,9 +96,11 @@ def dyson_series(
     Here :math:`\mathbf L_0` is the non-Hermitian evolution of the excited states, W holds the
     drive and all jumps, P keeps the ground-ground elements of rho, and Q = 1 - P. The sum
     converges for a weak enough drive, and its kernel is the exact steady state's ground part.
+    Beyond the order Omega^2 it is not the generator of the dynamics.
 
-    The arguments are those of `eliminate`, but jumps may also join excited states, and every
-    excited state must decay. The number of states times that of ground states may be up to 3000.
+    The arguments are those of `eliminate`. But here the ground states share one energy and have
+    no jumps, jumps may join excited states, and every excited state must decay. The number of
+    states times that of ground states may be up to 3000.
 
     Example:
         >>> H, c_ops = qb.to_qutip(qb.Charger(), qb.Battery.uniform(1), 0.00125**0.5)
@@ -80,8 +110,16 @@ def dyson_series(
     import qutip
 
     order = check.whole("order", order, 2, 200)
-    H_tilde, V, jumps = _split(H, c_ops, ground)
-    size, states = V.shape[1], sum(V.shape)
+    matrix, jumps, size, dims = partition(H, c_ops, ground)
+    for index, L in enumerate(jumps):
+        if present(L[:, :size], L):
+            raise ValueError(
+                f"c_ops[{index}] acts on a ground state, which the series would ignore"
+            )
+    if present(matrix[:size, :size], H.full()):
+        raise ValueError("H splits or couples the ground states, which the series would ignore")
+    H_tilde, V, states = _damped(matrix, jumps)[size:, size:], matrix[size:, :size], len(matrix)
+    _gap(H_tilde, matrix[:size, :size])
     what = f"size ({states} states times {size} ground states)"
     check.within_limit(what, states * size, MAX_SERIES_SIZE, "the Dyson series")
     T, U = schur(H_tilde, output="complex")
@@ -103,8 +141,8 @@ def dyson_series(
     for m in range(1, order + 1):
         rho = -1j * (drive @ rho - rho @ drive) + sum(L @ rho @ L.conj().T for L in jumps)
         if m > 1:
-            matrix = rho[:, :size, :size].transpose(0, 2, 1).reshape(size**2, -1).T
-            terms[m] = qutip.Qobj(matrix.copy(), dims=[[[size], [size]]] * 2, superrep="super")
+            term = rho[:, :size, :size].transpose(0, 2, 1).reshape(size**2, -1).T
+            terms[m] = qutip.Qobj(term.copy(), dims=[[dims, dims]] * 2, superrep="super")
         rho[:, :size, :size] = 0
         rho[:, size:, :size] = inverse @ rho[:, size:, :size]
         rho[:, :size, size:] = rho[:, :size, size:] @ inverse.conj().T
@@ -114,38 +152,14 @@ def dyson_series(
     return terms
 
 
-def _split(H: Any, c_ops: Any, ground: Any) -> tuple[Array, Array, list[Array]]:
-    """H~, V_+ and the jumps, with the ground states first. Refuse what the method would ignore."""
-    import qutip
+def _damped(H: Array, jumps: list[Array]) -> Array:
+    """Eq. (A1): the Hamiltonian between jumps."""
+    return np.asarray(H - 0.5j * sum(L.conj().T @ L for L in jumps))
 
-    if not (isinstance(H, qutip.Qobj) and H.isoper and H.isherm):
-        raise ValueError("H must be one constant, Hermitian Qobj; go to a rotating frame first")
-    states = H.shape[0]
-    check.within_limit("the number of states", states, MAX_STATES, "an elimination")
-    kept = [check.whole("ground index", i, 0, states - 1) for i in check.vector("ground", ground)]
-    if not len(set(kept)) == len(kept) < states:
-        raise ValueError(f"ground = {kept}: must list each state once, and leave some out")
-    size, order = len(kept), [*kept, *sorted(set(range(states)) - set(kept))]
-    jumps = []
-    for index, L in enumerate([c_ops] if isinstance(c_ops, qutip.Qobj) else c_ops):
-        if not (isinstance(L, qutip.Qobj) and L.dims == H.dims):
-            raise ValueError(f"c_ops[{index}] must be a constant operator with the dims of H")
-        jumps.append(L.full()[np.ix_(order, order)])
-        if _present(jumps[-1][:, :size], jumps[-1]):
-            raise ValueError(
-                f"c_ops[{index}] acts on a ground state, which the method would ignore"
-            )
-    matrix = H.full()[np.ix_(order, order)]
-    if not np.isfinite([matrix, *jumps]).all():
-        raise ValueError("H or c_ops contains nan or inf: every element must be finite")
-    shifted = matrix - matrix[0, 0] * np.eye(states)
-    if _present(shifted[:size, :size], matrix):
-        raise ValueError("H splits or couples the ground states, which the method would ignore")
-    H_tilde = (shifted - 0.5j * sum(L.conj().T @ L for L in jumps))[size:, size:]
-    if not _present(np.linalg.svd(H_tilde, compute_uv=False)[-1], H_tilde):
+
+def _gap(H_tilde: Array, H_g: Array) -> float:
+    """The least distance of an excited state's complex energy from a ground state's."""
+    distances = np.abs(np.linalg.eigvals(H_tilde)[:, None] - np.linalg.eigvalsh(H_g))
+    if not present(distances.min(), H_tilde):
         raise ValueError("an excited state lies on an undamped resonance with the ground states")
-    return H_tilde, shifted[size:, :size], jumps
-
-
-def _present(part: Array, whole: Array) -> bool:
-    return bool(np.abs(part).max() > ZERO * np.abs(whole).max())
+    return float(distances.min())
