@@ -50,3 +50,12 @@ def test_a_picture_keeps_the_tick_format_that_its_author_chose():
     shifted.ticklabel_format(useOffset=True)
     plotting.picture(figure, "png")
     assert [ax.yaxis.get_offset_text().get_text() for ax in (plain, shifted)] == ["", "1e−6+1"]
+
+
+def test_a_maps_data_are_its_grid_points_on_a_log_axis_too():
+    x, y = np.geomspace(0.01, 100, 3), np.linspace(-1, 1, 4)
+    figure, (ax,) = plotting.panels(1)
+    plotting.colour_map(ax, x, y, np.ones((4, 3)), "z", (0, 1))
+    ax.set(xscale="log")
+    (drawn,) = figure_data.series(figure)
+    np.testing.assert_allclose(drawn.columns[:, :2], [(a, b) for b in y for a in x])

@@ -42,7 +42,9 @@ def series(figure: Figure) -> Iterator[Series]:
         for mesh in ax.collections:
             if isinstance(mesh, QuadMesh):
                 corners = np.asarray(mesh.get_coordinates())
-                centres = ((corners[1:, 1:] + corners[:-1, :-1]) / 2).reshape(-1, 2)
+                low, high = corners[:-1, :-1].reshape(-1, 2), corners[1:, 1:].reshape(-1, 2)
+                scaled = (ax.transScale.transform(low) + ax.transScale.transform(high)) / 2
+                centres = ax.transScale.inverted().transform(scaled)
                 z: Array = np.ma.asarray(mesh.get_array()).filled(np.nan).ravel()
                 name = mesh.colorbar.ax.get_ylabel() if mesh.colorbar else "map"
                 yield Series(panel, name, "", ax, np.column_stack([centres, z]))

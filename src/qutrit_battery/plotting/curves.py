@@ -78,13 +78,26 @@ def colour_map(
     limits: tuple[float, float],
     contour: float | None = None,
 ) -> None:
-    """`values` of shape (y, x), with a line at `contour`. Negative ones, if expected, are red."""
+    """`values` of shape (y, x) on even or geometric grids, with a line at `contour`.
+
+    Negative values, if expected, are red.
+    """
     z, (low, high) = np.asarray(values), limits
     colours = "RdBu" if low < 0 else "cividis"
-    mesh = ax.pcolormesh(x, y, z, cmap=colours, vmin=low, vmax=high, rasterized=True)
+    mesh = ax.pcolormesh(
+        _edges(x), _edges(y), z, cmap=colours, vmin=low, vmax=high, rasterized=True
+    )
     below, above = (z < low - 1e-6).any(), (z > high + 1e-6).any()
     extend = ("neither", "min", "max", "both")[below + 2 * above]
     ax.figure.colorbar(mesh, ax=ax, label=label, extend=extend)
     if contour is not None and (z < contour).any() and (z > contour).any():
         ax.contour(x, y, z, [contour], colors="black", linewidths=1)
     ax.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
+
+
+def _edges(centres: Array) -> Array:
+    """The cells' borders. A geometric grid is drawn on a log axis, so its borders are geometric."""
+    steps = np.diff(centres)
+    if not np.allclose(steps, steps[0], atol=0) and centres.min() > 0:
+        return np.exp(_edges(np.linspace(*np.log(centres[[0, -1]]), centres.size)))
+    return np.append(centres - steps[0] / 2, centres[-1] + steps[0] / 2)
