@@ -99,5 +99,5 @@ def _edges(centres: Array) -> Array:
     """The cells' borders. A geometric grid is drawn on a log axis, so its borders are geometric."""
     steps = np.diff(centres)
     if not np.allclose(steps, steps[0], atol=0) and centres.min() > 0:
-        return np.exp(_edges(np.linspace(*np.log(centres[[0, -1]]), centres.size)))
+        return np.exp(_edges(np.linspace(np.log(centres[0]), np.log(centres[-1]), centres.size)))
     return np.append(centres - steps[0] / 2, centres[-1] + steps[0] / 2)
