@@ -96,7 +96,7 @@ PARAMETERS = {
     "fraction": P("share of the maximal ergotropy that counts as charged", low=0.01, high=1),
     "points": P("number of output times", low=11, high=2001, step=1),
     "N_check": P("battery size for the checks against unreduced QuTiP", low=1, high=8, step=1),
-    "omega_L": P("drive frequency for the laboratory-frame check", RATE, low=1, high=20),
+    "omega_L": P("frequency of the drive", RATE, low=1, high=20),
     "Omega_factors": P("drives to compare, over Omega", low=0.01, high=30, items=(1, 6)),
     "gamma_he_fig4": P("gamma_he for the thermal and coherent starts", RATE),
     "moments": P("ergotropies of the histograms, over N", low=0.01, high=0.99, items=(1, 4)),
