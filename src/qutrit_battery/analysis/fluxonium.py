@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.charger import Charger
+from ..model.custom import CustomCharger
 from ..validation import Array
 from .units import Units
 
@@ -13,11 +15,15 @@ UPPER, LOWER = [1, 2, 2], [0, 1, 0]  # the transitions e-g, h-e and h-g
 
 
 class Circuit(NamedTuple):
-    """The four lowest `levels`, and for e-g, h-e and h-g the squared `charge` matrix elements."""
+    """The four lowest `levels`, and for e-g, h-e and h-g the squared `charge` matrix elements.
+
+    `elements` is the whole charge matrix, of shape (4, 4).
+    """
 
     levels: Array
     charge: Array
     E_C: float
+    elements: Array
 
     @property
     def transitions(self) -> Array:
@@ -44,8 +50,8 @@ def circuit(flux: float, E_J: float = E_J, E_C: float = E_C, E_L: float = E_L) -
     phase, charge = width * qutip.position(BASIS_SIZE), qutip.momentum(BASIS_SIZE) / width
     H = np.sqrt(8 * E_C * E_L) * qutip.num(BASIS_SIZE) - E_J * (phase + 2 * np.pi * flux).cosm()
     levels, states = np.linalg.eigh(H.full())
-    elements = (states.conj().T @ charge.full() @ states)[UPPER, LOWER]
-    return Circuit(levels[:4] - levels[0], np.abs(elements) ** 2, E_C)
+    elements = states[:, :4].conj().T @ charge.full() @ states[:, :4]
+    return Circuit(levels[:4] - levels[0], np.abs(elements[UPPER, LOWER]) ** 2, E_C, elements)
 
 
 def rate_ratios(fluxes: Array, E_J: float = E_J, E_C: float = E_C, E_L: float = E_L) -> Array:
@@ -56,3 +62,37 @@ def rate_ratios(fluxes: Array, E_J: float = E_J, E_C: float = E_C, E_L: float = 
     """
     charge = np.array([circuit(flux, E_J, E_C, E_L).charge for flux in fluxes]).T
     return np.asarray(charge[1:] / charge[0])
+
+
+def with_fourth_level(charger: Charger, fluxonium: Circuit, E_B_GHz: float) -> CustomCharger:
+    """The qutrit with the circuit's next level, f, above h.
+
+    The drive reaches f from g, and the battery joins it to e, in proportion to the charge matrix
+    elements. We let f decay as h does.
+    """
+    import qutip
+
+    qutrit, n = charger.operators, fluxonium.elements
+    g, e, h, f = range(4)
+    H, X, *jumps = (np.pad(x + 0j, (0, 1)) for x in (qutrit.H, qutrit.exchange, *qutrit.jumps))
+    H[f, f] = charger.Delta + (fluxonium.levels[f] - fluxonium.levels[h]) / E_B_GHz
+    H[f, g] = charger.Omega * n[f, g] / n[h, g]
+    H[g, f] = H[f, g].conjugate()
+    X[e, f] = n[e, f] / n[e, h]
+    c_ops = [qutip.Qobj(L) for L in jumps]
+    for lower, rate in ((g, charger.gamma_hg), (e, charger.gamma_he)):
+        c_ops.append(rate**0.5 * qutip.projection(4, lower, f))
+    return CustomCharger(qutip.Qobj(H), c_ops, qutip.Qobj(X))
+
+
+def purcell_loss(charger: Charger, g: float, fluxonium: Circuit, E_B_GHz: float) -> float:
+    """The battery's loss rate through the transitions g-e and g-h, to second order in g.
+
+    Each adds gamma [g' / (omega - 1) + g' / (omega + 1)]^2, for the rotating and the
+    counter-rotating term. Its coupling g' follows from the charge matrix elements, and its bath is
+    taken to be as strong at the battery's frequency as at omega.
+    """
+    omega = fluxonium.levels[1:3] / E_B_GHz
+    couplings = g * np.abs(fluxonium.elements[0, 1:3] / fluxonium.elements[1, 2])
+    admixtures = couplings / (omega - 1) + couplings / (omega + 1)
+    return float(admixtures**2 @ [charger.gamma_eg, charger.gamma_hg])

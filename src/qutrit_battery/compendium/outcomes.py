@@ -4,16 +4,20 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
+from ..analysis.arrival import arrival_time
 from ..analysis.closed_form import rung_bias
+from ..analysis.currents import steady_current
 from ..analysis.quench import quench_schedule, quench_time
 from ..analysis.steady_state import SteadyState, steady_state
 from ..analysis.time_axis import rung_current
 from ..model.battery import Battery
 from ..model.charger import Charger
-from ..model.effective import optimal_coupling
+from ..model.effective import best_constant_coupling, optimal_coupling
+from ..model.equation import AnyCharger
 from ..model.schedule import Schedule, as_schedule
-from ..validation import NotUniqueError
+from ..validation import NotUniqueError, ToleranceError
 
 
 def three_batteries(charger: Charger, N: int) -> dict[str, tuple[Battery, float | Schedule]]:
@@ -27,12 +31,69 @@ def three_batteries(charger: Charger, N: int) -> dict[str, tuple[Battery, float 
     }
 
 
-def held(charger: Charger, battery: Battery, g: float | Schedule) -> SteadyState:
+def held(charger: AnyCharger, battery: Battery, g: float | Schedule) -> SteadyState:
     """The steady state, filled with nan where there is none to give, so that a table can say so."""
     try:
         return steady_state(charger, battery, g)
     except ValueError:
         return SteadyState(np.full(battery.N + 1, np.nan), np.full(3, np.nan), math.nan, math.nan)
+
+
+def fullest_coupling(charger: Charger, battery: Battery) -> float:
+    """The constant g that holds most, between a thirtieth of Eq. (B6) and three times it."""
+
+    def shortfall(log_g: float) -> float:
+        end = held(charger, battery, math.exp(log_g))
+        # Below threshold the ergotropy is flat at zero, and the energy shows the way.
+        return -float(np.nan_to_num(end.ergotropy + 1e-3 * end.energy))
+
+    bounds = np.log(best_constant_coupling(charger, battery) * np.array([1 / 30, 3]))
+    return math.exp(minimize_scalar(shortfall, bounds=bounds, options={"xatol": 0.02}).x)
+
+
+def mean_arrival(charger: Charger, battery: Battery, g: float, level: int) -> float:
+    """The mean time to first reach `level`, or nan where that is too rare to resolve."""
+    try:
+        return arrival_time(charger, battery, g, level).mean
+    except ToleranceError:
+        return math.nan
+
+
+def current(charger: AnyCharger, g: float) -> float:
+    """The steady current, or nan where the charger alone has no single steady state."""
+    try:
+        return steady_current(charger, g)
+    except ValueError:
+        return math.nan
+
+
+def beyond_the_cut(charger: Charger, battery: Battery, g: float) -> str:
+    """A sentence on whether the top level decides what a uniform ladder or an oscillator holds."""
+    if battery.kind not in ("uniform", "oscillator"):
+        return "This battery's top level is its own, and not a cut."
+    make, options = getattr(Battery, battery.kind), (battery.loss, battery.anharmonicity)
+    energies, size = [held(charger, battery, g).energy], battery.N
+    while size < 400 or len(energies) < 3:
+        size *= 2
+        try:
+            longer = make(size, loss=options[0], anharmonicity=options[1])
+        except ValueError:  # the levels would stop rising
+            break
+        end = held(charger, longer, g)
+        if abs(end.energy - energies[-1]) < 1e-4:
+            if len(energies) == 1:
+                return f"The cut at $N = {battery.N}$ does not decide what it holds."
+            return (
+                f"**The cut at $N = {battery.N}$ decides this result.** Without it, the energy "
+                f"settles at {end.energy:.3f} and the ergotropy at {end.ergotropy:.3f}."
+            )
+        energies.append(end.energy)
+    if len(energies) == 1 or np.isnan(energies).any():
+        return "Whether the cut decides this result is not known."
+    return (
+        f"**The cut at $N = {battery.N}$ decides this result.** With "
+        f"$N = {battery.N * 2 ** (len(energies) - 1)}$ the energy would be {energies[-1]:.1f}."
+    )
 
 
 def why_not_held(charger: Charger, battery: Battery, g: float | Schedule) -> str:
