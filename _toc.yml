@@ -20,6 +20,7 @@ parts:
     chapters:
       - file: book/best_schedule
       - file: book/cost
+      - file: book/chargers
       - file: book/imperfections
       - file: book/device
       - file: book/precision

@@ -4,9 +4,14 @@ import numpy as np
 import pytest
 import qutip
 from pytest import approx
+from systems import pair
 
 import qutrit_battery as qb
 from qutrit_battery.analysis.currents import lone_charger
+from qutrit_battery.analysis.fluxonium import circuit, purcell_loss, with_fourth_level
+from qutrit_battery.compendium import outcomes
+from qutrit_battery.parameters.defaults import defaults
+from qutrit_battery.parameters.systems import make_device
 
 FIG_3, FIG_6 = qb.Charger(), qb.Charger(Omega=0.01, gamma_he=0.01)
 UNIFORM, SPIN, OSCILLATOR = qb.Battery.uniform(50), qb.Battery.spin(25), qb.Battery.oscillator(50)
@@ -18,18 +23,42 @@ def held(charger, battery=UNIFORM, g=G_6):
     return qb.steady_state(charger, battery, g).ergotropy / battery.N
 
 
-def test_introduction_a_two_level_chargers_loss_is_the_batterys_leak():
-    A, lower = qutip.qeye(2) & qutip.qdiags([np.ones(8)], [1]), qutip.destroy(2) & qutip.qeye(9)
+def two_levels(Omega, Delta, d, g, size=8):
+    """The battery's steady state beside a driven atom that decays at 0.01."""
+    A = qutip.qeye(2) & qutip.qdiags([np.ones(size)], [1])
+    n, lower = qutip.qeye(2) & qutip.num(size + 1), qutip.destroy(2) & qutip.qeye(size + 1)
+    hops = Omega * lower + g * A.dag() * lower
+    H = Delta * lower.dag() * lower + d * n + hops + hops.dag()
+    return qutip.steadystate(H.to("csr"), [0.1 * lower]).ptrace(1)
 
-    def steady(drive, decay, detuning=0):
-        hops = drive * lower + A.dag() * lower + detuning / 2 * lower.dag() * lower
-        return qutip.steadystate((hops + hops.dag()).to("csr"), [decay**0.5 * lower]).ptrace(1)
 
-    assert qb.energy(steady(0, 1)) == approx(0, abs=1e-9)
-    settings = np.exp(np.random.default_rng(0).uniform([-1, -2, -2], [2, 5, 4], (60, 3)))
-    assert 0.25 < max(qb.ergotropy(steady(*x)) for x in settings) / 8 < 0.4
+def test_introduction_two_levels_fail_on_resonance_and_work_on_the_sideband():
+    settings = 0.01 * np.exp(np.random.default_rng(0).uniform(-4, 3, (80, 3)))
+    assert 0.2 < max(qb.ergotropy(two_levels(x, y, 0, g)) for x, y, g in settings) / 8 < 0.4
+    gain, loss = (two_levels(0.05, 0.1, sign * 0.02**0.5, 0.01, 20) for sign in (-1, 1))
+    assert qb.ergotropy(gain) / 20 == approx(0.9941, abs=5e-5) and qb.energy(loss) < 0.1
+
+
+def test_introduction_only_the_qutrit_takes_a_weak_drive_or_none():
+    settings = np.random.default_rng(0).uniform([-0.02, -0.03, 1e-4], [0.02, 0.03, 0.02], (80, 3))
+    assert max(qb.ergotropy(two_levels(0.002, *x)) for x in settings) / 8 < 0.25
+    assert held(FIG_6.replace(Omega=1e-6)) == approx(held(FIG_6), abs=1e-3)
+    assert qb.energy(two_levels(0, 0.1, -0.14, 0.01)) == approx(0, abs=1e-9)
     undriven = qb.charge(FIG_3.replace(Omega=0), UNIFORM, G_3, 1e9, initial=np.eye(51)[50])
     assert undriven.energy == approx(50)
+
+
+def test_introduction_a_step_on_the_sideband_takes_two_photons():
+    # Far from the ladder's ends, the battery is a weak classical probe at the frequency d.
+    lower, d, g = qutip.destroy(2), -np.hypot(1, 0.2), 0.02
+    H = [lower.dag() * lower + 0.1 * qutip.sigmax(), [g * lower, lambda t: np.exp(1j * d * t)]]
+    H.append([g * lower.dag(), lambda t: np.exp(-1j * d * t)])
+    t = np.append(0, 2e3 + np.arange(64) * 2 * np.pi / abs(d) / 64)
+    options = {"nsteps": 10**6, "atol": 1e-11, "rtol": 1e-9}
+    run = qutip.mesolve(H, qutip.basis(2), t, [0.1 * lower], e_ops=[lower], options=options)
+    taken = -2 * 0.1 * run.expect[0][1:].imag.mean()
+    stored = 2 * g * (run.expect[0] * np.exp(1j * d * t))[1:].imag.mean()
+    assert 0 < 2 * stored < taken
 
 
 def test_effective_both_ways_go_as_the_drive_squared():
@@ -221,3 +250,89 @@ def test_precision_the_dead_time_steadies_the_climb():
     assert step(0.3).mean > 2 * step(0.03).mean and fano(step(0.3)) > 0.9 > 0.7 > fano(
         step(0.3, 0.14)
     )
+
+
+def uncertainty(gamma_hg, n_hg, n_eg, g, Delta=0, dephasing=0):
+    maser = qb.Charger(0, Delta, 0, gamma_hg, 0.05, n_hg=n_hg, n_eg=n_eg, dephasing=dephasing)
+    entropy = np.log1p(1 / n_eg) - np.log1p(1 / n_hg)
+    return qb.steady_noise(maser, g) / qb.steady_current(maser, g) * entropy
+
+
+def test_precision_a_maser_beats_the_classical_bound_by_coherence():
+    published = 0.001, 1 / np.expm1(0.015), 1 / np.expm1(1), 0.05
+    assert uncertainty(*published) == approx(1.96697, abs=5e-6)  # from qthermo 0.7.0
+    random = np.random.default_rng(0)
+    trials = np.exp(random.uniform([-9, 0, -3, -5], [-2, 8, 0, -1], (300, 4)))
+    assert 1.947 < min(uncertainty(*x) for x in trials) < 1.99
+    assert min(uncertainty(*x, Delta=random.normal(0, 0.03)) for x in trials) > 1.947
+    assert min(uncertainty(*x, dephasing=100) for x in trials) > 2 - 1e-4
+
+
+def test_precision_a_lost_quantum_escapes_the_photon_count():
+    system = FIG_3, qb.Battery.uniform(5, loss=1e-4), G_3, [1e5]
+    count = qb.count_photons(*system)
+    assert count.eg - count.he > qb.charge(*system).energy + 5
+
+
+def test_chargers_two_qutrits_give_twice_the_current_at_any_drive():
+    for *values, g in np.exp(np.random.default_rng(0).uniform(-4, 0, (10, 7))):
+        one = qb.Charger(*values)
+        assert qb.steady_current(pair(one), g) == approx(2 * qb.steady_current(one, g))
+
+
+def test_chargers_a_maser_needs_an_inversion_and_the_drive_does_not():
+    for hg, eg, he, n, g in np.exp(np.random.default_rng(0).uniform(-4, 2, (100, 5))):
+        assert (qb.steady_current(qb.Charger(0, 0, 0, hg, eg, he, n_hg=n), g) > 0) == (eg > he)
+    _, p_e, p_h = lone_charger(FIG_6, G_6).state.diagonal().real
+    assert p_e > 5 * p_h and qb.steady_current(FIG_6, G_6) > 0
+
+
+def test_chargers_a_still_stronger_coupling_hardly_helps_the_incoherent_ones():
+    lower, battery = qutip.destroy(2), qb.Battery.uniform(5)
+    atom = qb.CustomCharger(0 * lower, [0.03 * lower.dag(), 0.006 * lower], lower)
+    for charger in (atom, *(qb.Charger(0, 0, 0, n_hg=n) for n in (0.009, 1))):
+        waits = [qb.charging_time(charger, battery, x * G_6, 0.9) for x in (1, 10, 30)]
+        assert waits[0] > waits[1] == approx(waits[2], rel=0.01)
+
+
+def test_device_the_map_takes_the_coupling_that_holds_most():
+    hg, he = 1e6 / circuit(0.1).capacitive_rates[[2, 1]]
+    lifetimes = {"hg": hg, "he": he, "eg": 1, "battery": 300}
+    *system, MHz = make_device(
+        defaults("device") | {f"lifetime_{name}_us": x for name, x in lifetimes.items()}
+    )
+    fullest, fastest = outcomes.fullest_coupling(*system), qb.best_constant_coupling(*system)
+    assert [held(*system, g) for g in (fastest, MHz / 2)] == approx([0.642, 0.981], abs=5e-4)
+    scan = max(held(*system, g) for g in MHz * np.geomspace(0.1, 3, 100))
+    assert held(*system, fullest) > scan - 1e-3
+    slow, fast = (outcomes.mean_arrival(*system, g, 45) for g in (fullest, fastest))
+    assert slow > 10 * fast
+
+
+def test_device_the_purcell_loss_is_the_batterys_share_of_the_qutrit():
+    fluxonium, a = circuit(0.1), qutip.qeye(3) & qutip.destroy(4)
+    E_B, n = fluxonium.transitions[1], abs(fluxonium.elements)
+    flips = [qutip.projection(3, 0, j) & qutip.qeye(4) for j in (1, 2)]
+    flips = [x + x.dag() for x in flips]
+    H = a.dag() * a + (qutip.qdiags([fluxonium.levels[:3] / E_B], [0]) & qutip.qeye(4))
+    H += 1e-3 * (n[0, 1] * flips[0] + n[0, 2] * flips[1]) / n[1, 2] * (a + a.dag())
+    empty, one_quantum = H.eigenstates()[1][:2]
+    golden_rule = np.array([abs(x.matrix_element(empty, one_quantum)) ** 2 for x in flips])
+    assert purcell_loss(FIG_6, 1e-3, fluxonium, E_B) == approx(golden_rule @ [0.01, 0.1], rel=1e-4)
+    assert purcell_loss(FIG_6, G_6, fluxonium, E_B) == approx(5.4e-4, abs=5e-6)
+
+
+def test_device_the_fourth_level_interferes():
+    fluxonium = circuit(0.1)
+    flipped = fluxonium.elements.copy()
+    flipped[1, 3] *= -1
+    plain = qb.steady_current(FIG_6, G_6)
+    helped, hindered, distant = (
+        qb.steady_current(with_fourth_level(FIG_6, x, 3.1), G_6) / plain
+        for x in (
+            fluxonium,
+            fluxonium._replace(elements=flipped),
+            fluxonium._replace(levels=fluxonium.levels + [0, 0, 0, 1e5]),
+        )
+    )
+    assert helped > 1.2 > 0.8 > hindered and distant == approx(1, abs=1e-4)

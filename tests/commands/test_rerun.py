@@ -72,6 +72,7 @@ EXPECTED = {
     "custom": ("dynamics", 2, ergotropy(UNIFORM)),
     "best_schedule": ("schedules", 10, ergotropy(OSCILLATOR)),
     "cost": ("photons", 0, lambda x: qb.count_photons(CHARGER, UNIFORM, G, x / 0.02).absorbed),
+    "chargers": ("race", 0, lambda x: ergotropy(UNIFORM)(x) / N),
     "imperfections": (
         "loss",
         0,

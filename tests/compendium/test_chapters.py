@@ -4,9 +4,11 @@ import ast
 import re
 
 import pytest
-from notebooks import code_cells, said
+from notebooks import code_cells, said, text_of
 
+import qutrit_battery as qb
 from qutrit_battery.commands import chapters
+from qutrit_battery.compendium import outcomes
 from qutrit_battery.compendium.notebook import Chapter, num
 from qutrit_battery.compendium.typesetting import MENTION
 from qutrit_battery.parameters.defaults import defaults, parameters_cell
@@ -108,3 +110,31 @@ def test_a_figure_with_other_values_is_not_called_the_papers():
 )
 def test_a_value_after_a_list_of_figures_is_no_link(text, mention):
     assert MENTION.search(text)[0] == mention
+
+
+@pytest.mark.slow
+def test_what_the_default_device_costs():
+    text = said("cost", N=3)
+    assert re.search(r"Efficiency\*\* \| [\d.]+% \| 9.8%", text) and "every 40 µs" in text
+    rows = re.findall(r"\| 10+ \| [\d.]+ \| [\d.]+ \| ([\d.]+) \| ([\d.]+) \|", text)
+    assert len(rows) == 3 and all(float(off) < float(on) for off, on in rows)
+
+
+def test_the_committed_device_shows_its_cut_and_its_resonator():
+    text = text_of(x for cell in code_cells("device").values() for x in cell.outputs)
+    assert "settles at 84.217 and the ergotropy at 74.560" in text
+    assert re.search(r"3.568 .* 3.601 .* 1.748 .* 3.227", text)  # nbval keeps these current
+
+
+@pytest.mark.parametrize(
+    ("battery", "words"),
+    [
+        (qb.Battery.uniform(30, anharmonicity=-0.003), "does not decide"),
+        (qb.Battery.uniform(30), "N = 480$ the energy would be 479.9"),
+        (qb.Battery.uniform(30, anharmonicity=-0.03), "not known"),
+        (qb.Battery.spin(3), "not a cut"),
+    ],
+)
+def test_a_user_is_told_whether_the_cut_decides(battery, words):
+    charger = qb.Charger(Omega=0.01, gamma_he=0.03 if battery.anharmonicity else 0.01)
+    assert words in outcomes.beyond_the_cut(charger, battery, 0.035)

@@ -97,7 +97,8 @@ CHAPTERS = {
     "best_schedule": _row(
         "N", FIG_6, "gamma_eg_duration segments g_error points N_check", points=301
     ),
-    "cost": _row("N", FIG_3, f"{AXIS} N_check", points=301),
+    "cost": _row("N", FIG_3, f"omega_L {AXIS} N_check", points=301),
+    "chargers": _row("N", FIG_6, "points", N=5, points=121),
     "imperfections": _row("N", FIG_6, "N_check"),
     "device": _row(
         "battery N ladder",

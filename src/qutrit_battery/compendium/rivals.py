@@ -1,0 +1,150 @@
+"""One score sheet for any charger, on a short uniform ladder."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+import qutip
+from scipy.integrate import simpson
+from scipy.optimize import brentq, minimize
+
+from ..analysis.charging import charge
+from ..analysis.charging_time import charging_time
+from ..model.battery import Battery
+from ..model.equation import AnyCharger
+from ..validation import Array
+from . import outcomes
+
+TARGET = 0.9  # the share that counts as charged
+
+
+class Rival(Protocol):
+    """A charger and its coupling, on a battery with N rungs."""
+
+    @property
+    def held(self) -> float:
+        """The steady ergotropy over N."""
+
+    @property
+    def wait(self) -> float:
+        """The time to `TARGET`."""
+
+    @property
+    def holding(self) -> float:
+        """The quanta that the source gives per unit time, in the steady state."""
+
+    def follow(self, times: Array) -> tuple[Array, Array, Array, Array]:
+        """Ergotropy, energy, the source's quanta in the system, and their rate of leaving."""
+
+
+@dataclass
+class Conserving:
+    """A rival that our solver takes.
+
+    For each of the charger's levels, `carried` is the number of the source's quanta that it holds,
+    and `outflow` the rate at which it loses them for good.
+    """
+
+    charger: AnyCharger
+    battery: Battery
+    g: float
+    carried: Any
+    outflow: Any
+
+    @cached_property
+    def _end(self) -> Any:
+        return outcomes.held(self.charger, self.battery, self.g)
+
+    @property
+    def held(self) -> float:
+        return float(self._end.ergotropy / self.battery.N)
+
+    @cached_property
+    def wait(self) -> float:
+        reaches = self.held > TARGET
+        return charging_time(self.charger, self.battery, self.g, TARGET) if reaches else math.inf
+
+    @property
+    def holding(self) -> float:
+        known = not math.isnan(self.held)
+        return float(self._end.charger_populations @ self.outflow) if known else math.nan
+
+    def follow(self, times: Array) -> tuple[Array, Array, Array, Array]:
+        run = charge(self.charger, self.battery, self.g, times)
+        levels = run.charger_populations
+        return run.ergotropy, run.energy, levels @ self.carried, levels @ self.outflow
+
+
+class DrivenAtom:
+    """A driven two-level atom and its battery, from QuTiP's whole Liouvillian L."""
+
+    def __init__(self, H: qutip.Qobj, decay: qutip.Qobj) -> None:
+        self._size, self._gamma = H.dims[0][1], (decay.dag() * decay).norm("max")
+        self._L = qutip.liouvillian(H, [decay]).full()
+        self._empty = np.eye(len(self._L))[0]
+        normalised = np.vstack([np.eye(H.shape[0]).ravel(), self._L[1:]])  # the trace is 1
+        work, _, _, outflow = self._measure(np.linalg.solve(normalised, self._empty))
+        self.held, self.holding = float(work[0]) / (self._size - 1), float(outflow[0])
+
+    @cached_property
+    def _modes(self) -> tuple[Array, Array]:
+        """The eigenvalues of L, and as columns each mode's part of the empty state."""
+        rates, modes = np.linalg.eig(self._L)
+        rates[np.abs(rates).argmin()] = 0  # the steady state, without its rounding error
+        return rates, modes * np.linalg.solve(modes, self._empty)
+
+    @cached_property
+    def wait(self) -> float:
+        def short_of_target(t: float) -> float:
+            return float(self.follow(np.array([t]))[0][0] - TARGET * (self._size - 1))
+
+        if self.held <= TARGET:
+            return math.inf
+        slowest = np.sort(np.abs(self._modes[0].real))[1]
+        return float(brentq(short_of_target, 0, 40 / slowest, rtol=1e-8))
+
+    def follow(self, times: Array) -> tuple[Array, Array, Array, Array]:
+        rates, modes = self._modes
+        return self._measure(np.exp(np.outer(times, rates)) @ modes.T)
+
+    def _measure(self, vectors: Array) -> tuple[Array, Array, Array, Array]:
+        rho = vectors.reshape(-1, 2, self._size, 2, self._size)  # (time, atom, n, atom, n)
+        upper = np.einsum("tnn->t", rho[:, 1, :, 1]).real
+        battery, levels = np.einsum("tanam->tnm", rho), np.arange(self._size)
+        stored = np.einsum("tnn,n->t", battery, levels).real
+        passive = np.linalg.eigvalsh(battery)[:, ::-1] @ levels
+        return stored - passive, stored, upper + stored, self._gamma * upper
+
+
+def spent_per_stored(rival: Rival) -> float:
+    """The source's quanta for each one in the battery, when that reaches `TARGET`."""
+    if math.isinf(rival.wait):
+        return math.nan
+    times = rival.wait * np.linspace(0, 1, 201) ** 2  # denser while the charger starts up
+    _, stored, carried, outflow = rival.follow(times)
+    return float((simpson(outflow, x=times) + carried[-1]) / stored[-1])
+
+
+def _penalty(rival: Rival) -> float:
+    """Any rival that reaches the target beats any that does not. Lower is better."""
+    return math.log(rival.wait) if rival.wait < math.inf else 100 - float(np.nan_to_num(rival.held))
+
+
+def tune(make: Callable[..., Rival], *guess: float) -> Rival:
+    """The rival with the shortest wait, or else the most held, that a local search finds.
+
+    `make` takes positive parameters. Each stays within a factor 10 of its `guess`.
+    """
+    start = np.log(guess)
+    simplex = np.vstack([start, start + 0.4 * np.eye(start.size)])
+    search = minimize(
+        lambda x: _penalty(make(*np.exp(x))),
+        start,
+        method="Nelder-Mead",
+        bounds=[(x - math.log(10), x + math.log(10)) for x in start],
+        options={"initial_simplex": simplex, "xatol": 0.3, "fatol": 0.003},
+    )
+    return make(*np.exp(search.x))
