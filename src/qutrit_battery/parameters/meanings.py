@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from .spelling import InputError, nearest, plain, read_list, read_number
+from .quantities import read_quantity
+from .spelling import InputError, nearest, plain, read_list
 
 MAX_N_CUSTOM_CHAPTER = 5000
 MAX_N_FIXED_CHAPTERS = 500  # these draw dozens of curves, some with all coherences
@@ -54,7 +55,7 @@ class Parameter:
         return numbers
 
     def _read_one(self, value: Any) -> float:
-        number = read_number(value, whole=self.step == 1)
+        number = read_quantity(value, self.unit, whole=self.step == 1)
         if not self.low <= number <= self.high:
             raise InputError("is too large" if number > self.high else "is out of range")
         if self.step and number % self.step:

@@ -14,7 +14,7 @@ SYMBOLS = str.maketrans(
     GREEK
     | dict.fromkeys("−–—‐‑‒", "-")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff“”‘’", "")
-    | {"∞": "inf"}
+    | {"∞": "inf", "μ": "u"}
 )
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?")
 OTHER_UNITS = {"mHz": "MHz", "mHZ": "MHz", "MK": "mK", "Mk": "mK"}  # milli is not mega

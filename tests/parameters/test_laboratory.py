@@ -1,0 +1,57 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from qutrit_battery.parameters.defaults import defaults
+from qutrit_battery.parameters.reading import read_value, read_values
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "value"),
+    [
+        ("f_B_GHz", "4200 MHz", 4.2),
+        ("f_B_GHz", "4,2 GHz", 4.2),
+        ("g_MHz", "800kHz", 0.8),
+        ("g_MHz", "0.8 mhz", 0.8),
+        ("Delta_MHz", "−1e7\u00a0Hz", -10),
+        ("lifetime_hg_us", "16 ns", 0.016),
+        ("lifetime_battery_us", "2e3 μs", 2000),
+        ("lifetime_battery_us", "2 µs", 2),
+        ("lifetime_battery_us", "∞ ms", float("inf")),
+        ("temperature_mK", "0.015 K", 15),
+        ("E_C", "2500 MHz", 2.5),
+    ],
+)
+def test_a_value_may_carry_its_unit(name, written, value):
+    assert read_value(name, written) == value
+
+
+@given(
+    st.integers(1, 10**6), st.sampled_from([("Hz", 1e-6), ("kHz", 1e-3)]), st.sampled_from(" \t")
+)
+def test_any_frequency_keeps_its_size(number, unit, space):
+    assert read_value("g_MHz", f"{number}{space}{unit[0]}") == pytest.approx(number * unit[1])
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "message"),
+    [
+        ("g_MHz", "3 us", "is a time, but this is a frequency"),
+        ("g_MHz", "2*pi*0.8e6", "omega / 2 pi"),
+        ("g_MHz", "2π × 0.8 MHz", "omega / 2 pi"),
+        ("g_MHz", "5e6 rad/s", "omega / 2 pi"),
+        ("g_MHz", "800 mHz", "milli"),
+        ("g_MHz", "4,200 kHz", "ambiguous"),
+        ("g_MHz", "3 eV", "unknown unit eV"),
+        ("temperature_mK", "15 MK", "milli"),
+        ("lifetime_hg_us", "1 2 ns", "not a number"),
+        ("Omega", "5 MHz", "is in E_B; the chapter device"),
+    ],
+)
+def test_a_wrong_unit_is_named(name, written, message):
+    with pytest.raises(ValueError, match=message):
+        read_value(name, written)
+
+
+def test_a_name_may_have_a_micro_sign():
+    assert read_values([("lifetime_hg_µs", 1)], defaults("device")) == {"lifetime_hg_us": 1}
