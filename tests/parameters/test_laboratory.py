@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -55,3 +57,33 @@ def test_a_wrong_unit_is_named(name, written, message):
 
 def test_a_name_may_have_a_micro_sign():
     assert read_values([("lifetime_hg_µs", 1)], defaults("device")) == {"lifetime_hg_us": 1}
+
+
+@pytest.mark.parametrize(
+    ("chapter", "written", "suggested"),
+    [
+        ("device", "T1_us", "lifetime_battery_us lifetime_eg_us lifetime_hg_us lifetime_he_us"),
+        ("device", "T_phi", "dephasing_time_us"),
+        ("device", "Tφ", "dephasing_time_us"),
+        ("device", "lifetime_hg_ns", "lifetime_hg_us"),
+        ("device", "gamma_hg", "lifetime_hg_us"),
+        ("device", "Delta", "Delta_MHz"),
+        ("device", "tempreature_mK", "temperature_mK"),
+        ("custom", "g_MHz", "g"),
+        ("custom", "kappa", "loss"),
+        ("custom", "gamma_ge", "gamma_eg"),
+        ("custom", "Detla", "Delta"),
+        ("spin", "beta", "betas"),
+        ("spin", "n_eg", ""),
+        ("custom", "gamma_fg", ""),
+        ("custom", "omega_L", ""),
+        ("device", "E_X", ""),
+        ("device", "chi", ""),
+    ],
+)
+def test_a_hint_names_only_the_same_quantity(chapter, written, suggested):
+    with pytest.raises(ValueError) as error:
+        read_values([(written, 1)], defaults(chapter))
+    hint = str(error.value).partition("here; ")[2].partition("the valid names are")[0]
+    words = re.sub(r"\(.*?\)", "", hint).split()
+    assert [word for word in words if word in defaults(chapter)] == suggested.split()

@@ -4,8 +4,9 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from .hints import hint
 from .meanings import MAX_N_CUSTOM_CHAPTER, MAX_N_FIXED_CHAPTERS, PARAMETERS
-from .spelling import InputError, matching_names, nearest, plain, refuse_other_unit, shown
+from .spelling import InputError, matching_names, refuse_other_unit, shown
 
 Values = dict[str, Any]
 Pairs = Iterable[tuple[str, Any]]
@@ -19,9 +20,7 @@ def read_names(pairs: Pairs, names: Collection[str]) -> Values:
         if len(matches) > 1:
             raise InputError(f"{given}: ambiguous name; write {' or '.join(matches)}")
         if not matches:
-            size = {"N": "J", "J": "N"}.get(str(written).upper(), "")
-            hint = f"{size} (N = 2J)" if size in names else nearest(plain(str(written)), names)
-            raise InputError(f"{given}: unknown parameter here; the nearest valid name is {hint}")
+            raise InputError(f"{given}: unknown parameter here; {hint(str(written), names)}")
         refuse_other_unit(str(written), name := matches[0])
         if name in found:
             raise InputError(f"{name} is given twice, as {shown(found[name])} and {shown(value)}")

@@ -47,10 +47,10 @@ def nearest(word: str, choices: Collection[str]) -> str:
 
 
 def matching_names(name: str, names: Collection[str]) -> list[str]:
-    """The names that `name` can mean: itself if it is one, else those equal but for case and _."""
+    """The names that `name` can mean: itself if it is one, else those equal but for case and signs."""
 
     def skeleton(text: str) -> str:
-        return re.sub(r"[\s_-]", "", text).lower()
+        return re.sub(r"[][()\s_-]", "", text).lower()
 
     name = plain(name)
     return [name] if name in names else [n for n in names if skeleton(n) == skeleton(name)]
@@ -59,7 +59,11 @@ def matching_names(name: str, names: Collection[str]) -> list[str]:
 def refuse_other_unit(written: str, name: str) -> None:
     """Case is free in a name, except where it spells another unit."""
     for other, unit in OTHER_UNITS.items():
-        if plain(written).endswith(other) and name.endswith(unit) and not written.isupper():
+        if (
+            plain(written).rstrip(")]").endswith(other)
+            and name.endswith(unit)
+            and not written.isupper()
+        ):
             raise InputError(
                 f"{shown(written)}: {other} is not {unit}, since m is milli and M is mega. "
                 f"Write {name}, with its value in {unit}"
