@@ -1,6 +1,5 @@
 """Reading and writing parameter files. Values stay text until `parameters` reads them."""
 
-import codecs
 import json
 import re
 import tomllib
@@ -11,6 +10,7 @@ from typing import Any
 import yaml
 
 from .spelling import InputError, refuse_decimal_commas, shown
+from .tables import looks_numeric, read_text
 
 MAX_BYTES = 256_000
 MAX_DEPTH = 3  # names, then a list, then (in a sweep) lists in the list
@@ -18,23 +18,20 @@ TOO_DEEP = f"is nested more than {MAX_DEPTH} deep"
 
 
 def read_file(path: Path) -> list[tuple[str, Any]]:
-    """The (name, value) pairs of a YAML, JSON or TOML file, in order and with any repeats."""
+    """The (name, value) pairs of a YAML, JSON or TOML file, in order and with any repeats.
+
+    A file that holds only a column of numbers is a ladder.
+    """
     try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-        if len(raw) > MAX_BYTES:
-            raise InputError(f"is larger than the limit of {MAX_BYTES:,} bytes")
-        parse = {".json": _json, ".toml": _toml}.get(path.suffix.lower(), _yaml)
-        pairs = parse(_decode(raw))
+        text = re.sub("[\t\u00a0\u202f]", " ", read_text(path, MAX_BYTES))
+        if path.suffix.lower() not in PARSERS and _is_column(text):
+            return [("ladder", path)]
+        pairs = PARSERS.get(path.suffix.lower(), _yaml)(text)
         if any(_depth(value) >= MAX_DEPTH for _, value in pairs):
             raise InputError(TOO_DEEP)
         if not pairs:
             raise InputError("has no parameters")
-        return pairs
-    except OSError as error:
-        problem = f"cannot be read: {error.strerror}"
-    except UnicodeDecodeError:
-        problem = "is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
+        return [(name, beside(path, value)) for name, value in pairs]
     except RecursionError:
         problem = TOO_DEEP
     except yaml.MarkedYAMLError as error:
@@ -47,6 +44,25 @@ def read_file(path: Path) -> list[tuple[str, Any]]:
     raise InputError(f"{path} {problem}")
 
 
+def names_a_file(value: Any) -> bool:
+    """Whether the value is a path, or text that ends like one."""
+    ending = r"\.(?!inf$|nan$)[a-z]{2,7}$"
+    return (
+        isinstance(value, Path) or isinstance(value, str) and bool(re.search(ending, value, re.I))
+    )
+
+
+def beside(file: Path, value: Any) -> Any:
+    """A file that `file` names is looked for next to it. Other values stay as they are."""
+    return file.parent / value if names_a_file(value) else value
+
+
+def _is_column(text: str) -> bool:
+    lines = [line.strip(',;" ') for line in text.split("\n")]
+    lines = [line for line in lines if line and not line.startswith("#")]
+    return bool(lines) and looks_numeric(lines[-1]) and not re.search(r"[:=] *[-+\d[]", text)
+
+
 def to_yaml(values: Mapping[str, Any]) -> str:
     """Text that `read_file` reads back to the same values."""
     # Without a list inside, the default would put the whole mapping on one line.
@@ -55,22 +71,6 @@ def to_yaml(values: Mapping[str, Any]) -> str:
         name: value[:] if isinstance(value, list) else value for name, value in values.items()
     }
     return yaml.safe_dump(copies, sort_keys=False, default_flow_style=style)
-
-
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        text = raw.decode("utf-32")
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = raw.decode("utf-16")
-    elif b"\0" in raw:  # UTF-16 without a mark: the zeros show the byte order
-        text = raw.decode("utf-16-be" if raw[::2].count(0) > raw[1::2].count(0) else "utf-16-le")
-    else:
-        try:
-            text = raw.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = raw.decode("cp1252")
-    text = re.sub(r"\r+\n|\r", "\n", text).strip("\ufeff\x1a")
-    return re.sub("[\t\u00a0\u202f]", " ", text)
 
 
 def _depth(value: Any) -> int:
@@ -134,3 +134,6 @@ def _check_lists(lists: list[str]) -> None:
             refuse_decimal_commas(text)
         except InputError as error:
             raise InputError(f"has the list {shown(text)}, which {error}") from None
+
+
+PARSERS = {".json": _json, ".toml": _toml, ".yml": _yaml, ".yaml": _yaml}

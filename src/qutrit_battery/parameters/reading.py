@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
+from .files import names_a_file
 from .hints import hint
 from .meanings import MAX_N_CUSTOM_CHAPTER, MAX_N_FIXED_CHAPTERS, PARAMETERS
 from .spelling import InputError, matching_names, refuse_other_unit, shown
+from .tables import read_column
 
 Values = dict[str, Any]
 Pairs = Iterable[tuple[str, Any]]
@@ -30,6 +33,8 @@ def read_names(pairs: Pairs, names: Collection[str]) -> Values:
 
 def read_value(name: str, value: Any) -> Any:
     """One value in its standard form."""
+    if name == "ladder" and names_a_file(value):
+        value = read_column(Path(value))
     try:
         return PARAMETERS[name].read(value)
     except InputError as error:

@@ -47,7 +47,7 @@ def nearest(word: str, choices: Collection[str]) -> str:
 
 
 def matching_names(name: str, names: Collection[str]) -> list[str]:
-    """The names that `name` can mean: itself if it is one, else those equal but for case and signs."""
+    """The names that `name` can mean: itself, or else those equal but for case and signs."""
 
     def skeleton(text: str) -> str:
         return re.sub(r"[][()\s_-]", "", text).lower()
@@ -125,4 +125,8 @@ def read_list(value: Any) -> list[Any]:
     elif re.fullmatch(r"[^,]*[0-9],[0-9][^,]*", text):
         raise InputError(f"is ambiguous; write {text.replace(',', '.')} or [{text}]")
     refuse_decimal_commas(text)
+    if "," not in text and re.search(r"[\s;]", text):
+        if re.search(r"[0-9] 0[0-9]", text):
+            raise InputError("is ambiguous; write a number without spaces in it")
+        return re.split(r"\s*;\s*|\s+", text)
     return [item.strip(" '\"") for item in text.split(",")] if text else []
