@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..parameters.spelling import InputError
+from .cases import Cases
 from .grid import DEFAULTS, Grid
 from .point import Row
 
@@ -21,7 +22,7 @@ FORMAT_1_NAMES = (
 class Checkpoint:
     """A header that identifies the sweep, then one line for each finished point."""
 
-    def __init__(self, path: str | Path | None, grid: Grid) -> None:
+    def __init__(self, path: str | Path | None, grid: Grid | Cases) -> None:
         self.path = Path(path) if path else None
         self.rows: dict[int, Row] = {}
         if not self.path:
@@ -67,17 +68,15 @@ def _lines(rows: dict[int, Row]) -> str:
     )
 
 
-def _header(grid: Grid) -> str:
-    # Defaults are left out, so that a new parameter orphans no checkpoint.
-    changed = {name: value for name, value in grid.constants().items() if value != DEFAULTS[name]}
-    identity = json.dumps([list(grid.axes.items()), changed], sort_keys=True)
+def _header(grid: Grid | Cases) -> str:
+    identity = json.dumps(grid.identity(), sort_keys=True)
     digest = hashlib.sha256(identity.encode()).hexdigest()
     return json.dumps({"format_version": FORMAT, "sweep": digest})
 
 
-def _is_format_1_header(line: str, grid: Grid) -> bool:
+def _is_format_1_header(line: str, grid: Grid | Cases) -> bool:
     """That format hashed the list of all points."""
-    if not line.startswith('{"format_version": 1,'):
+    if not line.startswith('{"format_version": 1,') or grid.defaults is not DEFAULTS:
         return False
     digest = hashlib.sha256()
     for index in range(len(grid)):

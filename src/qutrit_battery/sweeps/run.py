@@ -1,7 +1,8 @@
 """A sweep from Python."""
 
 import copy
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,16 @@ import xarray
 from tqdm import tqdm
 
 from .. import validation as check
-from ..parameters.spelling import InputError
+from ..parameters.spelling import InputError, shown
+from .cases import Cases, from_list
 from .checkpoint import Checkpoint
 from .executors import locally, on_dask
 from .grid import Grid
-from .point import UNITS
+from .point import units_of
 
 
 def sweep(
-    values: Mapping[str, Any],
+    values: Mapping[str, Any] | Sequence[Mapping[str, Any]],
     *,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -31,9 +33,10 @@ def sweep(
     """Charging time and steady state of the full model, at every combination of `values`.
 
     Args:
-        values: Parameters of the chapter custom, which also supplies the defaults. A list
-            makes an axis, and a single value is fixed. For `ladder`, a list of lists makes an
-            axis. For `gamma_eg_tau`, a list scans one quench and a list of lists several.
+        values: Parameters of the chapter custom, or those of device. That chapter also supplies
+            the defaults. A list makes an axis, and a single value is fixed. For `ladder`, a list
+            of lists makes an axis. For `gamma_eg_tau`, a list scans one quench and a list of
+            lists several. Or give a list of dicts, for single cases on the axis `case`.
         workers: The number of local processes. The default is one per core.
         scheduler: The address of a Dask scheduler to use instead (the extra `dask`).
         checkpoint: A file that keeps finished points, so that the same call resumes.
@@ -43,14 +46,36 @@ def sweep(
     Returns:
         `charging_time` (in 1/E_B, inf for never), `steady_ergotropy` and `steady_energy` on
         the named axes. Where one fails it is nan, and `error` gives the reason. The fixed
-        parameters are attributes.
+        parameters are attributes. With the names of device, the time is `charging_time_us`.
 
     Example:
         >>> result = qb.sweep({"gamma_he": [0, 0.01], "N": 50}, workers=1)
         >>> result.steady_ergotropy.round(2).values
         array([50.  , 49.89])
     """
-    grid = Grid(values.items())
+    return sweep_points(_points(values), workers, scheduler, checkpoint, progress, wait)
+
+
+def _points(values: Any) -> Grid | Cases:
+    if isinstance(values, list | tuple):
+        return from_list(values)
+    if not hasattr(values, "items"):
+        raise InputError(f"values = {shown(values)}: must be a dict, or a list of dicts")
+    if getattr(values, "ndim", 0) == 2 and min(values.shape) > 1:
+        message = "each column of a DataFrame is an axis of a grid; for one case to a row, pass "
+        warnings.warn(message + 'table.to_dict("records")', stacklevel=3)
+    return Grid(values.items())
+
+
+def sweep_points(
+    grid: Grid | Cases,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
+    progress: bool | None = None,
+    wait: float = 20,
+) -> xarray.Dataset:
+    """`sweep`, for points that have been read already."""
     if workers is not None and scheduler is not None:
         raise InputError("give workers or a scheduler, not both")
     workers = joblib.cpu_count() if workers is None else check.whole("workers", workers, 1, 1024)
@@ -72,9 +97,9 @@ def sweep(
             bar.update(len(rows))
 
     columns = zip(*(saved.rows[index] for index in range(len(grid))), strict=True)
+    units = units_of(grid.defaults)
     variables = {
-        name: (list(grid.axes), np.reshape(column, grid.shape), {"units": UNITS.get(name, "")})
-        for name, column in zip([*UNITS, "error"], columns, strict=True)
+        name: (list(grid.axes), np.reshape(column, grid.shape), {"units": units.get(name, "")})
+        for name, column in zip([*units, "error"], columns, strict=True)
     }
-    labels = {name: grid.labels(name) for name in grid.axes}
-    return xarray.Dataset(variables, labels, copy.deepcopy(grid.constants()))
+    return xarray.Dataset(variables, grid.coordinates(), copy.deepcopy(grid.constants()))
