@@ -90,7 +90,7 @@ def test_a_lost_process_costs_no_finished_point(victim, words, start, tmp_path, 
     assert status == 1 and words in line
     assert len((tmp_path / "t.csv.partial").read_text().splitlines()) > 1
     assert sweep(tmp_path, capfd, "--workers", "1")[0] == 0
-    assert sorted(os.listdir(tmp_path)) == ["g.yml", "t.csv"]
+    assert sorted(os.listdir(tmp_path)) == ["g.yml", "t.csv", "t.csv.provenance.json"]
 
 
 def test_a_worker_that_loaded_an_edit_in_a_subfolder_is_refused(start, tmp_path, capfd):

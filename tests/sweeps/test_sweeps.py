@@ -136,7 +136,8 @@ def test_an_equal_sweep_may_finish_first(finished, tmp_path, monkeypatch):
             assert main(command) == 0 and not partial.exists()
 
     monkeypatch.setattr(Checkpoint, "add", overtaken)
-    assert main(command) == 0 and sorted(os.listdir(tmp_path)) == ["g.yml", "t.csv"]
+    assert main(command) == 0
+    assert sorted(os.listdir(tmp_path)) == ["g.yml", "t.csv", "t.csv.provenance.json"]
 
 
 def test_a_table_is_not_given_a_workbooks_name(tmp_path, capsys):

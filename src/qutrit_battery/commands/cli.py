@@ -118,12 +118,13 @@ def verify(as_json: bool, independent: bool) -> int:
 @cli.command()
 @click.argument("file", type=PATH)
 @click.option("--out", type=PATH, required=True, help="The CSV file to write.")
+@click.option("--plot", type=PATH, help="Also draw one or two axes, as .png, .pdf or .svg.")
 @click.option("--workers", type=click.IntRange(1, 1024), help="Processes.  [default: all cores]")
 @click.option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler.")
 @click.option("--wait", default=20.0, show_default=True, help="Seconds to wait for a Dask worker.")
 @force_option
 def sweep(file: Path, out: Path, force: bool, **options: Any) -> int:
-    """Tabulate charging time and steady state over the lists in FILE."""
+    """Tabulate charging time and steady state over the lists, or the rows of cases, in FILE."""
     from ..sweeps.executors import ClusterError
     from ..sweeps.table import sweep_to_csv
 

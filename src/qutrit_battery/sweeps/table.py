@@ -1,49 +1,102 @@
-"""A sweep from a parameter file to a CSV table."""
+"""A sweep from a file to a CSV table, with its software versions and perhaps a picture."""
 
 import csv
+import json
 import os
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from ..parameters.files import read_file
+from ..parameters.files import PARSERS, read_file
+from ..parameters.provenance import provenance
 from ..parameters.spelling import InputError
+from ..parameters.tables import read_rows
+from .cases import Cases, from_table
 from .checkpoint import FORMAT_1_NAMES
-from .grid import Grid
-from .point import UNITS
-from .run import sweep
+from .grid import DEFAULTS, Grid
+from .point import units_of
+from .run import sweep_points
 
-RESULTS = [*UNITS, "error"]
 OTHER_FORMATS = ".xlsx .xls .xlsm .ods .numbers .json .parquet .nc .h5 .npz .pdf .png .html".split()
+PICTURES = (".png", ".pdf", ".svg")
 
 
-def sweep_to_csv(file: Path, out: Path, force: bool, **options: Any) -> tuple[int, int]:
+def sweep_to_csv(
+    file: Path, out: Path, force: bool, plot: Path | None = None, **options: Any
+) -> tuple[int, int]:
     """Write one row per point, and return how many points there are and how many failed."""
     if out.suffix.lower() in OTHER_FORMATS:
         raise InputError(f"--out {out}: the table is CSV, so name it {out.with_suffix('.csv')}")
-    pairs = read_file(file)
-    grid = Grid(pairs)
-    # A newer parameter gets a column only when it is given, so that released tables keep theirs.
-    names = [n for n in grid[0] if n in FORMAT_1_NAMES or n in grid.fixed | grid.axes]
-    if out.exists():
-        if not force:
-            raise InputError(f"{out} already exists; use --force or another --out")
-        with out.open(encoding="utf-8-sig", errors="replace") as existing:
-            if not existing.readline().strip().endswith(",".join(RESULTS)):
-                raise InputError(f"{out} was not written by this command; choose another --out")
-    out.parent.mkdir(parents=True, exist_ok=True)
+    grid, record = _read_points(file), out.with_name(out.name + ".provenance.json")
+    if plot and plot.suffix.lower() not in PICTURES:
+        raise InputError(f"--plot {plot}: its name must end in {', '.join(PICTURES)}")
+    if plot and len(grid.axes) not in (1, 2):
+        raise InputError(f"--plot needs one or two axes, and this sweep has {len(grid.axes)}")
+    _refuse_to_replace(file, out, record, plot, force)
+    for path in filter(None, (out, plot)):
+        path.parent.mkdir(parents=True, exist_ok=True)
     checkpoint = out.with_name(out.name + ".partial")
-    result = sweep(dict(pairs), checkpoint=checkpoint, progress=True, **options)
+    result = sweep_points(grid, checkpoint=checkpoint, progress=True, **options)
 
-    *numbers, errors = (result[name].values.ravel().tolist() for name in RESULTS)
-    with tempfile.TemporaryDirectory(prefix=".qutrit-battery-", dir=out.parent) as scratch:
-        table = Path(scratch, "table.csv")
-        with table.open("w", newline="", encoding="utf-8") as new:
-            writer = csv.writer(new)
-            writer.writerow([*names, *RESULTS])
-            for index, (error, *row) in enumerate(zip(errors, *numbers, strict=True)):
-                point = grid[index]
-                writer.writerow([*(point[n] for n in names), *(f"{x:.10g}" for x in row), error])
-        os.replace(table, out)
+    if plot:
+        from ..plotting import picture
+        from .picture import draw
+
+        _replace(plot, lambda new: new.write_bytes(picture(draw(result), plot.suffix.lower()[1:])))
+    _replace(record, lambda new: new.write_text(json.dumps(provenance(), indent=1) + "\n"))
+    _replace(out, lambda new: _write_table(new, grid, result))
     checkpoint.unlink(missing_ok=True)  # an equal sweep may have finished first
-    return len(grid), sum(map(bool, errors))
+    return len(grid), int((result.error != "").sum())
+
+
+def _read_points(file: Path) -> Grid | Cases:
+    """A table of cases, or a parameter file."""
+    if file.suffix.lower() in (".csv", ".tsv"):
+        return from_table(file)
+    try:
+        pairs = read_file(file)
+    except InputError:
+        if file.suffix.lower() in PARSERS or not any(
+            len(x.cells) > 1 for x in read_rows(file, "\t")
+        ):
+            raise
+        return from_table(file)  # a spreadsheet's "Unicode text"
+    return Grid(pairs)
+
+
+def _write_table(path: Path, grid: Grid | Cases, result: Any) -> None:
+    # Newer parameters go last, so that a released table's columns keep their places.
+    newer = [name for name in DEFAULTS if name not in FORMAT_1_NAMES and grid.defaults is DEFAULTS]
+    older, results = [n for n in grid.defaults if n not in newer], list(units_of(grid.defaults))
+    rows = zip(*(result[name].values.ravel().tolist() for name in [*results, "error"]), strict=True)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow([*older, *results, "error", *newer])
+        for index, (*numbers, error) in enumerate(rows):
+            point, found = grid[index], [f"{x:.10g}" for x in numbers]
+            writer.writerow([*(point[n] for n in older), *found, error, *(point[n] for n in newer)])
+
+
+def _refuse_to_replace(file: Path, out: Path, record: Path, plot: Path | None, force: bool) -> None:
+    for path in filter(None, (out, plot)):
+        if path.exists() and path.samefile(file):
+            raise InputError(f"{path} is the sweep's own input; choose another name")
+        if path.exists() and not force:
+            raise InputError(f"{path} already exists; use --force or another name")
+    for path, marks in ((out, ("steady_ergotropy", "charging_time")), (record, ("versions",))):
+        if path.exists() and not _starts_with(path, marks):
+            raise InputError(f"{path} was not written by this command; choose another --out")
+
+
+def _starts_with(path: Path, marks: tuple[str, ...]) -> bool:
+    """Whether all `marks` are near the top, in whatever encoding a spreadsheet has left it."""
+    with path.open("rb") as file:
+        top = file.read(4000).replace(b"\0", b"")
+    return all(mark.encode() in top for mark in marks)
+
+
+def _replace(path: Path, write: Any) -> None:
+    """The file appears whole or not at all."""
+    with tempfile.TemporaryDirectory(prefix=".qutrit-battery-", dir=path.parent) as scratch:
+        write(new := Path(scratch, path.name))
+        os.replace(new, path)
