@@ -141,7 +141,7 @@ def test_best_schedule_aiming_low_works_early_and_can_hurt():
     never, early, late, always = (stored(1e5, x) for x in ((), range(10), range(30, 40), range(40)))
     assert (never, always) == approx((0.926, 0.988), abs=5e-3)
     assert early - never > 0.75 * (always - never) > 3 * (late - never)
-    assert stored(7e4, range(40)) < stored(7e4, ())
+    assert stored(7e4, range(40)) < stored(7e4, ()) and stored(3e4, range(40)) > stored(3e4, ())
 
 
 def test_effective_the_bias_decides_a_long_ladder_and_only_roughly_one_rung():
@@ -336,3 +336,37 @@ def test_device_the_fourth_level_interferes():
         )
     )
     assert helped > 1.2 > 0.8 > hindered and distant == approx(1, abs=1e-4)
+
+
+def test_device_scaling_everything_down_cures_the_purcell_loss():
+    def holds(scale, detunings):
+        c = qb.Charger(*np.multiply([0.01, 0.1, 0.01], [scale, detunings, detunings]))
+        c = c.replace(gamma_hg=0.1 * scale, gamma_eg=0.01 * scale, gamma_he=0.01 * scale)
+        k = purcell_loss(c, scale * G_6, circuit(0.1), 3.102)
+        return held(c, qb.Battery.uniform(50, loss=k), scale * G_6)
+
+    assert holds(0.1, 0.1) > 0.99 > 0.9 > holds(1, 1) > 0.01 > holds(0.1, 1)
+
+
+def test_cost_a_spin_can_be_cheaper_to_hold():
+    values = {"battery": "spin", "Omega_MHz": 4, "Delta_MHz": 100, "delta_MHz": 0.5, "g_MHz": 0.45}
+    values["lifetime_he_us"] = 1 / 0.6
+    charger, *rest = device = make_device(defaults("device") | values)
+    pause, full = qb.Units(3.1).time(100), qb.charge(*device, 1e10)
+    idle = qb.charge(charger.replace(Omega=0), *rest, pause, initial=full)
+    wait = qb.charging_time(*device, 0.98, initial=idle)
+    off, on = (
+        qb.count_photons(*device, t, initial=x) for t, x in [(wait, idle), (wait + pause, full)]
+    )
+    assert off.absorbed > 1.5 * on.absorbed
+
+
+def test_chargers_a_larger_detuning_is_hardly_faster_but_holds_more():
+    battery = qb.Battery.uniform(5)
+    far = FIG_6.replace(Delta=1, delta=0.07), battery
+    wait = min(qb.charging_time(*far, g, 0.9) for g in np.linspace(0.26, 0.28, 11))
+    assert wait / 9850 == approx(0.98, abs=0.01) and held(*far, 0.27) > 0.999
+    lower = qutip.destroy(2)
+    assert (
+        held(qb.CustomCharger(0 * lower, [0.043 * lower.dag(), 0.1 * lower], lower), battery) == 0
+    )

@@ -115,7 +115,8 @@ FAULTS = {
     ),
     "no leak": (
         other_chargers(g=1, gamma_he=0),
-        "maximal-ergotropy misprint-missing-g misprint-reversed-jump marginal-gamma-he",
+        "maximal-ergotropy misprint-missing-g misprint-reversed-jump marginal-gamma-he "
+        "fourth-order-is-small",
     ),
     "strong drive": (
         other_chargers(Omega=0.1),
@@ -124,8 +125,7 @@ FAULTS = {
     ),
     "strong leak": (
         other_chargers(gamma_he=0.3),
-        "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds "
-        "fourth-order-is-small",
+        "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds",
     ),
 }
 

@@ -85,14 +85,17 @@ def with_fourth_level(charger: Charger, fluxonium: Circuit, E_B_GHz: float) -> C
     return CustomCharger(qutip.Qobj(H), c_ops, qutip.Qobj(X))
 
 
-def purcell_loss(charger: Charger, g: float, fluxonium: Circuit, E_B_GHz: float) -> float:
-    """The battery's loss rate through the transitions g-e and g-h, to second order in g.
+def purcell_loss(
+    charger: Charger, g: float, fluxonium: Circuit, E_B_GHz: float, levels: int = 3
+) -> float:
+    """The battery's loss rate through g-e and g-h, and with four `levels` g-f, to second order.
 
     Each adds gamma [g' / (omega - 1) + g' / (omega + 1)]^2, for the rotating and the
-    counter-rotating term. Its coupling g' follows from the charge matrix elements, and its bath is
-    taken to be as strong at the battery's frequency as at omega.
+    counter-rotating term. Its coupling g' follows from the charge matrix elements. It has a bath
+    of its own, as strong at the battery's frequency as at omega.
     """
-    omega = fluxonium.levels[1:3] / E_B_GHz
-    couplings = g * np.abs(fluxonium.elements[0, 1:3] / fluxonium.elements[1, 2])
+    omega = fluxonium.levels[1:levels] / E_B_GHz
+    couplings = g * np.abs(fluxonium.elements[0, 1:levels] / fluxonium.elements[1, 2])
     admixtures = couplings / (omega - 1) + couplings / (omega + 1)
-    return float(admixtures**2 @ [charger.gamma_eg, charger.gamma_hg])
+    rates = [charger.gamma_eg, charger.gamma_hg, charger.gamma_hg]  # f decays as h does
+    return float(admixtures**2 @ rates[: levels - 1])

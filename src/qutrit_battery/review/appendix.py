@@ -52,7 +52,8 @@ def fast_excited_states(s: Setups) -> Finding:
     text = (
         f"In Fig. 4 one dressed state turns at {abs(fast.real):.1f} Omega, but the other at only "
         f"{abs(slow.real):.2f} Omega. That one is removed by its damping of "
-        f"{-slow.imag:.2f} Omega, so the main text's condition Omega < gamma_eg is needed too."
+        f"{-slow.imag:.2f} Omega, so Delta + delta >> Omega is not enough: the drive must be "
+        "weak against it too."
     )
     return text, graded(*(SMALL.size * abs(energy.real) > 1 for energy in (slow, fast)))
 
@@ -97,10 +98,10 @@ def fourth_order_helps(s: Setups) -> Finding:
     return text, every(before > TWOFOLD.size * after, same[1] != DIFFERS)
 
 
-@claim("Eqs. (A32), (A35)", "derivation", SMALL)
+@claim("Sec. III, Eqs. (A32), (A35)", "derivation", SMALL, PARTLY)
 def fourth_order_is_small(s: Setups) -> Finding:
-    """The added dephasing is negligible beside that of second order. On a nearly optimal rung,
-    so is the discharge beside the charging rate."""
+    """The added dephasing and the discharge are negligible beside the second-order rates. The
+    appendix asks for a nearly optimal rung, and Sec. III does not."""
     dephasing, optimal, anywhere = [], [], []
     for case in (s.fig4, s.spin_middle, s.quenched):
         charger, battery, schedule = case.system()
@@ -117,7 +118,7 @@ def fourth_order_is_small(s: Setups) -> Finding:
         f"of the best rate, and up to {max(anywhere):.1%} on the others."
     )
     # On level 0 the first ratio is gamma_he / gamma_hg exactly: rounding must not decide.
-    return text, every(max(dephasing + optimal) < SMALL.size + EXACT.size)
+    return text, graded(*(max(x) < SMALL.size + EXACT.size for x in (dephasing, optimal, anywhere)))
 
 
 @claim("Above Eq. (A36)", "review", EXACT, DIFFERS)

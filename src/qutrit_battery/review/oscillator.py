@@ -18,7 +18,7 @@ from .claim import (
     graded,
     listed,
 )
-from .setups import BETAS_TEXT, N, Setups
+from .setups import BETAS_TEXT, Case, N, Setups
 from .spin import agreement, efficient_rungs, hotter_grows_faster, rate_formula
 
 
@@ -28,18 +28,26 @@ def oscillator_rates(s: Setups) -> Finding:
     return rate_formula(s.unquenched, np.arange(N) + 1.0)
 
 
+def _optima(case: Case) -> list[float]:
+    return [qb.optimal_coupling(case.charger, case.battery, n) for n in range(N)]
+
+
+def _most_efficient_rungs(case: Case) -> int:
+    couplings = np.geomspace(min(_optima(case)), max(_optima(case)), 400)
+    return max(efficient_rungs(case, g).size for g in couplings)
+
+
 @claim("Sec. V, Fig. 8", "oscillator", MANY, PARTLY)
 def no_coupling_suits_many(s: Setups) -> Finding:
     """Unlike for the spin, one can hardly find a coupling that is nearly optimal whatever the
     level, since the optimal g keeps falling."""
-    case = s.unquenched
-    optima = [qb.optimal_coupling(case.charger, case.battery, n) for n in range(N)]
-    most = max(efficient_rungs(case, g).size for g in np.geomspace(min(optima), max(optima), 400))
-    spins = efficient_rungs(s.spin_middle, s.spin_middle.g).size
+    optima = _optima(s.unquenched)
+    most, spins = _most_efficient_rungs(s.unquenched), _most_efficient_rungs(s.spin_middle)
     text = (
         f"The optimal g falls by a factor {optima[0] / optima[-1]:.1f} along the ladder. Yet one g "
-        f"puts {most} of {N} rungs within 10% of the best rate, against {spins} for the spin with "
-        "the coupling for m = 0."
+        f"puts {most} of {N} rungs within 10% of the best rate. The spin has "
+        f"{efficient_rungs(s.spin_middle, s.spin_middle.g).size} with the paper's coupling, and "
+        f"{spins} at most. So the contrast is there, but it is one of degree."
     )
     return text, graded(np.diff(optima) < 0, most <= MANY.size * N)
 
@@ -123,9 +131,10 @@ def oscillator_holds(s: Setups) -> Finding:
     betas = np.arange(1, 11) / 100
     enough = [beta for beta in betas if s.quenched.but(beta=beta).held > 0.994]
     text = (
-        f"It holds {listed(held, '.4f')} for beta = {BETAS_TEXT}. The temperatures are our choice. "
-        f"Two readings fit the paper's number: the ergotropy for beta up to about "
+        f"The full model holds {listed(held, '.4f')} for beta = {BETAS_TEXT}. The temperatures are "
+        "our choice. Two readings fit the paper's number: the ergotropy for beta up to about "
         f"{max(enough, default=0):g}, or the energy from the ground state, whose share is "
-        f"{s.quenched.steady.energy / N:.5f}. The text cannot decide between them."
+        f"{s.quenched.steady.energy / N:.5f}, if the paper slipped in naming it. The text cannot "
+        "decide between them."
     )
     return text, graded(*(share > 0.994 for share in held))
