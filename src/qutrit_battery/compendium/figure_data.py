@@ -1,6 +1,8 @@
 """The numbers behind a figure, read back from what was drawn."""
 
 import csv
+import itertools
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -11,8 +13,11 @@ from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.patches import StepPatch
 
+from ..parameters.spelling import InputError
 from ..validation import Array
 from .prose import NUDGE
+
+COLUMNS = ("panel", "series", "model", "x_label", "y_label", "x", "y", "z")
 
 
 class Series(NamedTuple):
@@ -84,5 +89,37 @@ def write_csv(figure: Figure, path: Path) -> None:
     ]
     if rows:
         with path.open("w", newline="", encoding="utf-8") as file:
-            header = ("panel", "series", "model", "x_label", "y_label", "x", "y", "z")
-            csv.writer(file).writerows([header, *rows])
+            csv.writer(file).writerows([COLUMNS, *rows])
+
+
+class Curve(NamedTuple):
+    """A `Series` as it was saved. `points` has the columns x, y and, for a map, z."""
+
+    panel: str
+    name: str
+    model: str
+    x_label: str
+    y_label: str
+    points: Array
+
+    @property
+    def title(self) -> str:
+        """Its name and model, for a terminal."""
+        words = re.sub(r"\\(?:rm|mathcal|,)|[$\\{}]", "", self.name.replace(r"\infty", "inf"))
+        return ", ".join(filter(None, [" ".join(words.split()), self.model])) or "unnamed"
+
+
+def read_csv(path: Path) -> list[Curve]:
+    """What `write_csv` wrote."""
+    try:
+        with path.open(newline="", encoding="utf-8-sig") as file:
+            header, *rows = csv.reader(file)
+        if tuple(header[: len(COLUMNS)]) != COLUMNS:
+            raise ValueError
+        curves = []
+        for (panel, name, model, *labels), group in itertools.groupby(rows, lambda row: row[:5]):
+            points = np.array([[float(x) for x in row[5:8] if x] for row in group])
+            curves.append(Curve(panel, name, model, labels[0], labels[1], points))
+        return curves
+    except (ValueError, IndexError, csv.Error):
+        raise InputError(f"{path} is not a figure's data as it was written; run it again") from None
