@@ -12,6 +12,7 @@ import yaml
 
 import qutrit_battery as qb
 from qutrit_battery.commands import chapters
+from qutrit_battery.compendium.paper_figures import FIGURES
 from qutrit_battery.parameters.defaults import defaults, parameters_cell
 from qutrit_battery.review import CLAIMS
 
@@ -47,9 +48,9 @@ def test_map_lists_the_equations_that_each_chapter_writes_out():
 
 def test_all_eleven_figures_are_listed_and_drawn():
     manifest = yaml.safe_load((ROOT / "codecheck.yml").read_text())["manifest"]
-    listed = re.findall(r"results/(\w+)/figures/(fig\d\d)", str(manifest))
-    assert [figure for _, figure in listed] == [f"fig{n:02d}" for n in range(1, 12)]
-    for name, figure in listed:
+    listed = re.findall(r"results/paper/(fig\d\d)", str(manifest))
+    assert listed == list(FIGURES) == [f"fig{n:02d}" for n in range(1, 12)]
+    for figure, name in FIGURES.items():
         (cell,) = [c for c in nbformat.read(chapters.notebooks()[name], 4).cells if c.id == figure]
         assert "image/png" in cell.outputs[0].data
 

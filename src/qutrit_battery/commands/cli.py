@@ -116,6 +116,19 @@ def verify(as_json: bool, independent: bool) -> int:
 
 
 @cli.command()
+@click.option("--out", type=PATH, default="results/paper", show_default=True, help="The folder.")
+@force_option
+def reproduce(out: Path, force: bool) -> int:
+    """Make Figs. 1 to 11, their data and the verdicts. Fails if any is not as documented."""
+    from .reproduce import reproduce as run
+
+    report, changed = run(out, force)
+    click.echo("\n".join(f"CHANGED: {line}" for line in changed) or "All is as documented.")
+    click.echo(f"Open {report.resolve()}")
+    return 1 if changed else 0
+
+
+@cli.command()
 @click.argument("file", type=PATH)
 @click.option("--out", type=PATH, required=True, help="The CSV file to write.")
 @click.option("--plot", type=PATH, help="Also draw one or two axes, as .png, .pdf or .svg.")

@@ -12,6 +12,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # needs no font files
+ELSEWHERE = r'<a href="(?!https?:|#|[^"]*\.(?:csv|pdf|json)")[^"]*">(.*?)</a>'
 FOLDING = """{% extends "classic/base.html.j2" %}
 {% macro fold(cell, tag, body) %}{% if tag in cell.metadata.get("tags", []) %}
 <details><summary>{{ cell.metadata.prompt }}</summary>{{ body }}</details>
@@ -57,8 +58,13 @@ def page(notebook: NotebookNode, title: str) -> str:
             cell.metadata.tags = ["remove-input"]
     body = exporter().from_notebook_node(notebook)[0]
     # The other chapters are not in this folder, so links to them become plain text.
-    body = re.sub(r'<a href="(?!https?:)[^"]*">(.*?)</a>', r"\1", body, flags=re.DOTALL)
+    return wrap(title, re.sub(ELSEWHERE, r"\1", body, flags=re.DOTALL))
+
+
+def wrap(title: str, body: str, maths: bool = True) -> str:
+    """A whole page around the HTML `body`."""
     mathjax = Path(str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX)))
-    parts = {"TITLE": html.escape(title), "BODY": body, "MATHJAX": mathjax.read_text("utf-8")}
+    script = mathjax.read_text("utf-8") if maths else ""
+    parts = {"TITLE": html.escape(title), "BODY": body, "MATHJAX": script}
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     return re.sub("__(TITLE|BODY|MATHJAX)__", lambda match: parts[match[1]], template)

@@ -1,0 +1,63 @@
+import csv
+import json
+import re
+import shutil
+
+import paper_curves
+import pytest
+import yaml
+from notebooks import code_cells
+
+from qutrit_battery.commands import chapters, reproduce
+from qutrit_battery.commands.cli import main
+from qutrit_battery.compendium import paper_figures
+
+pytestmark = pytest.mark.slow
+
+
+def spoil(path, curve, rows=slice(None)):
+    """Raise the last column of one curve by 0.1%."""
+    table = list(csv.reader(path.read_text().splitlines()))
+    for row in [row for row in table if row[:3] == curve][rows]:
+        column = 7 if row[7] else 6
+        row[column] = 1.001 * float(row[column])
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows(table)
+
+
+def test_the_recipe_makes_the_manifest_and_a_small_fault_shows(tmp_path, monkeypatch, capsys):
+    """One test, because it takes half a minute to make the folder."""
+    recipe = (chapters.SOURCE / "codecheck.yml").read_text()
+    (command,) = re.findall("`qutrit-battery (.*)`", recipe)
+    monkeypatch.chdir(tmp_path)
+    assert main(command.split()) == 0 and "All is as documented" in capsys.readouterr().out
+    assert all((tmp_path / entry["file"]).exists() for entry in yaml.safe_load(recipe)["manifest"])
+    folder = tmp_path / "results/paper"
+    report = (folder / "report.html").read_text()
+    assert report.count('src="data:image/png') == 11 and 'href="fig03.csv"' in report
+    json.loads((folder / "provenance.json").read_text(), parse_constant=pytest.fail)
+    assert max(error for _, error in paper_curves.errors(folder, figures=[4, 10])) < 1e-8
+
+    for path in folder.glob("*.csv"):  # every curve in turn
+        kept, alone = path.read_bytes(), tmp_path / path.stem
+        alone.mkdir()
+        for curve in {tuple(row[:3]) for row in list(csv.reader(kept.decode().splitlines()))[1:]}:
+            spoil(path, list(curve))
+            shutil.copy(path, alone)
+            found = [x for x in paper_figures.differences(alone) if "missing" not in x]
+            assert len(found) == 1 and f"Fig. {int(path.stem[3:])}{curve[0]}" in found[0]
+            path.write_bytes(kept)
+
+    claims = json.loads((folder / "claims.json").read_text())
+    spoil(folder / "fig06.csv", ["b", "$g$ for $m = 0$", "full"], slice(201, 202))
+
+    def spoilt(values, new):
+        for path in folder.glob("*.csv"):
+            shutil.copy(path, new)
+        return cells, claims
+
+    cells = {c.id: c for name in paper_figures.CHAPTERS for c in code_cells(name).values()}
+    monkeypatch.setattr(reproduce, "_compute", spoilt)
+    assert main(["reproduce", "--out", "again"]) == 1
+    assert "CHANGED: Fig. 6b, g for m = 0, full differs" in capsys.readouterr().out
+    assert "not as the book documents" in (tmp_path / "again/report.html").read_text()
