@@ -129,6 +129,21 @@ def reproduce(out: Path, force: bool) -> int:
 
 
 @cli.command()
+@click.argument("result", type=PATH)
+@click.argument("other", type=PATH)
+@click.option("--figure", metavar="NAME", help="Such as fig03, 3 or dynamics.")
+@click.option("--panel", metavar="LETTER", help="Such as b.")
+@click.option("--out", type=PATH, required=True, help="The folder for the overlay.")
+@force_option
+def compare(**options: Any) -> None:
+    """Lay OTHER, a CSV of points or a second result folder, over the folder RESULT."""
+    from .compare import compare as run
+
+    page, findings = run(**options)
+    click.echo("\n".join([*findings, f"Open {page.resolve()}"]))
+
+
+@cli.command()
 @click.argument("file", type=PATH)
 @click.option("--out", type=PATH, required=True, help="The CSV file to write.")
 @click.option("--plot", type=PATH, help="Also draw one or two axes, as .png, .pdf or .svg.")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from joblib import cpu_count
-from nbformat import NotebookNode, v4
+from nbformat import v4
 from tqdm import tqdm
 
 from .. import review
@@ -42,7 +42,7 @@ def reproduce(out: Path, force: bool) -> tuple[Path, list[str]]:
 
 def _compute(values: dict[str, Any], folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
     """Run the chapters and the review. Return each figure's executed cell, and the claims."""
-    cells = {}
+    cells: dict[str, Any] = {}
     with (
         tempfile.TemporaryDirectory() as scratch,
         postponed() as stop,
@@ -66,7 +66,7 @@ def _compute(values: dict[str, Any], folder: Path) -> tuple[dict[str, Any], dict
     return cells, claims
 
 
-def _report(folder: Path, cells: dict[str, Any], result: Any, changed: list[str]) -> NotebookNode:
+def _report(folder: Path, cells: dict[str, Any], result: Any, changed: list[str]) -> Any:
     claims, curves = result["claims"], len(paper_figures.digests(folder))
     counts = Counter(claim["verdict"] for claim in claims)
     tally = ", ".join(f"{counts[verdict]} *{verdict}*" for verdict in review.VERDICTS)
