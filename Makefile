@@ -8,10 +8,13 @@ LAB := .venv/lab
 LOCK := uv pip compile -q --universal --python-version 3.11 --no-annotate \
 	--custom-compile-command "make lock"
 
-.PHONY: book pdf lab lint check test browser-test refresh bench lock clean
+.PHONY: book reproduce pdf lab lint check test browser-test refresh bench lock clean
 
 book: $(READY)
 	$(BIN)/qutrit-battery build --force
+
+reproduce: $(READY)
+	$(BIN)/qutrit-battery reproduce --force
 
 pdf: $(READY)
 	$(BIN)/qutrit-battery build --pdf --force
