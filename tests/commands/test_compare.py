@@ -30,6 +30,7 @@ def compare(tmp_path, capsys, *arguments):
         ("Fig. 3b\n\n\ttime\twork\n\t300.5\t3.25\n\t100\t1.5\n\t1498.75\t26", {"work": A}),
         ("a,,b,\nX,Y,X,Y\n300.5,3.25,151.5,7\n100,1.5,,\n1498.75,26,,", {"a": A, "b": B}),
         ("1,,2,\nX,Y,X,Y\n151.5,7,300.5,3.25\n,,100,1.5\n,,1498.75,26", {"1": B, "2": A}),
+        ("a,,\nY,X,note\n3.25,300.5,good\n1.5,100,\n26,1498.75,", {"a": A}),
         ("x,a,b\n300.5,3.25\n151.5,,7\n100,1.5,\n1498.75,26,", {"a": A, "b": B}),
     ],
 )
@@ -43,6 +44,9 @@ def test_points_as_digitisers_and_spreadsheets_write_them(text, expected, tmp_pa
     [
         ("1,2\n3,x", "row 2, column 2: x is not a number"),
         ("1,x\n3,4", "row 1, column 2"),
+        (",2\n3,4", "row 1, column 1: the cell is empty"),
+        ("#DIV/0!,2\n3,4", "row 1, column 1: #DIV/0! is not a number"),
+        ("a,,b\nX,Y,X\n1,2,3", "no header that pairs"),
         ("1,2\n3,", "row 2, column 2: the cell is empty"),
         ("300,5, 3,25\n100,1, 1,5", "no header"),
         ("1\n2\n3", "no points"),

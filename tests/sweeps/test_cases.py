@@ -98,6 +98,7 @@ def test_other_shapes_of_table(text, expected, tmp_path):
         (CLEAN.replace("Omega", "n"), "N is given twice"),
         (CLEAN.replace("Omega", ""), "column 3 has no name"),
         ("Delta,0.2\n" + CLEAN, "row 1 names a parameter above the header"),
+        ("N,Omega\n#N/A,0.1\n3,0.1", "row 2, column 1: N = #N/A"),
         ("battery,N\n", "no case"),
         ("1,2\n3,4\n", "no header"),
         (b"PK\x03\x04...", "save the sheet as CSV"),

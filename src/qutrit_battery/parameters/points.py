@@ -20,15 +20,11 @@ def read_points(path: Path) -> dict[str, Array]:
     if start is None:
         raise InputError(f"{path} holds no points: it needs two columns of numbers, x and y")
     heads, body = [row.cells for row in rows[:start]], rows[start:]
-    width = max(len(row.cells) for row in body)
-    # A table that does not begin in the first column.
-    margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in body)
-    heads = [(cells + [""] * width)[margin:width] for cells in heads]
+    columns = _columns(path, heads, body)
     sets: dict[str, Array] = {}
-    columns = _columns(path, heads, width - margin)
-    shared_x = len(columns) > 1 and columns[1][1] == 0
+    shared_x = len(columns) > 1 and columns[0][1] == columns[1][1]
     for name, x, y in columns:
-        points = _pairs(path, body, x + margin, y + margin, shared_x)
+        points = _pairs(path, body, x, y, shared_x)
         if points:
             sets[name if name not in sets else f"{name} ({len(sets) + 1})"] = np.array(points)
     if not 0 < sum(map(len, sets.values())) <= MAX_POINTS:
@@ -38,30 +34,45 @@ def read_points(path: Path) -> dict[str, Array]:
 
 def _is_data(rows: list[Row], index: int) -> bool:
     """A row of numbers, unless it names the sets above a row of X and Y."""
-    cells = [cell for cell in rows[index].cells if cell]
-    if any(_are_axes(row.cells) for row in rows[index + 1 : index + 2]):
+    cells = rows[index].cells
+    if any(_axes(row.cells) for row in rows[index + 1 : index + 2]):
         return False
-    return len(cells) > 1 and 2 * sum(map(looks_numeric, cells)) >= len(cells)
+    return len(cells) > 1 and 2 * sum(map(looks_numeric, cells)) >= sum(map(bool, cells))
 
 
-def _are_axes(cells: list[str]) -> bool:
-    return bool(re.fullmatch(r"(x[\d_ ]*,y[\d_ ]*,)+", ",".join(filter(None, cells)).lower() + ","))
+def _axes(cells: list[str]) -> dict[str, list[int]]:
+    """The columns headed X, and those headed Y. Nothing, unless there are both."""
+    found = {
+        axis: [i for i, cell in enumerate(cells) if re.fullmatch(rf"{axis}[\d_ ]*", cell.lower())]
+        for axis in "xy"
+    }
+    return found if all(found.values()) else {}
 
 
-def _columns(path: Path, heads: list[list[str]], width: int) -> list[tuple[str, int, int]]:
-    """(name, x column, y column) of each set."""
-    last = heads[-1] if heads else [""] * width
-    if width % 2 == 0 and (_are_axes(last) or all(last[::2]) and not any(last[1::2])):
-        names = last if not _are_axes(last) else heads[-2] if len(heads) > 1 else [""] * width
-        return [(names[x] or f"set {x // 2 + 1}", x, x + 1) for x in range(0, width, 2)]
-    if width == 2 or all(last[1:]):
-        if width % 2 == 0 and width > 2 and len(set(last[::2])) == 1:  # each has its own "time"
-            return [(last[x + 1], x, x + 1) for x in range(0, width, 2)]
-        return [(last[y] or path.stem, 0, y) for y in range(1, width)]
+def _columns(path: Path, heads: list[list[str]], body: list[Row]) -> list[tuple[str, int, int]]:
+    """(name, x column, y column) of each set. A column with no number in it is left out."""
+    used = sorted({i for row in body for i, cell in enumerate(row.cells) if looks_numeric(cell)})
+    width = max(len(cells) for cells in [*heads, *(row.cells for row in body)])
+    above, last = ((cells + [""] * width) for cells in [[], [], *heads][-2:])
+    axes, pairs = _axes(last), list(zip(used[::2], used[1::2], strict=False))
+    if axes and len(axes["x"]) == len(axes["y"]):
+        named = enumerate(zip(axes["x"], axes["y"], strict=True), 1)
+        return [(above[x] or above[y] or f"set {i}", x, y) for i, (x, y) in named]
+    if len(axes.get("x", ())) < 2:
+        if len(used) == 2:
+            return [(last[used[1]] or path.stem, used[0], used[1])]
+        if len(used) == 1 and len(body[0].cells) == 2:  # so that the faulty cell is named
+            return [(path.stem, 0, 1)]
+        if len(used) % 2 == 0 and all(last[x] and not last[y] for x, y in pairs):
+            return [(last[x], x, y) for x, y in pairs]
+        if len(used) % 2 == 0 and last[used[0]] and len({last[x] for x, _ in pairs}) == 1:
+            return [(last[y], x, y) for x, y in pairs]  # each set has its own "time"
+        if len(used) > 2 and all(last[y] for y in used[1:]):
+            return [(last[y], used[0], y) for y in used[1:]]
     raise InputError(
-        f"{path} has {width} columns, and no header that says what they are. Head them X, Y, X, Y "
-        "for separate sets, or name each column for one shared x. If commas separate the cells, "
-        "write decimal points"
+        f"{path} has {len(used)} column(s) of numbers, and no header that pairs them. Head them X, "
+        "Y, X, Y for separate sets, or name each column for one shared x. If commas separate the "
+        "cells, write decimal points"
     )
 
 

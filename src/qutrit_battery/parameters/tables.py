@@ -11,6 +11,8 @@ from .spelling import THOUSANDS, InputError, plain, read_number, shown
 
 MAX_TABLE_BYTES = 40_000_000
 WORKBOOKS = (".xlsx", ".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
+# A comment, but not a spreadsheet's error such as #DIV/0!; and Excel's line for the separator.
+NOT_DATA = r'(?m)^(#(?!N/A|[A-Z/0]+[!?]|#).*|"?sep=.?"?)$'
 WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -54,7 +56,7 @@ def _decode(raw: bytes) -> str:
 def read_rows(path: Path, separator: str = "") -> list[Row]:
     """The rows without comments and trailing empty cells. The separator is found, if not given."""
     try:
-        text = re.sub(r"(?mi)^(#.*|\"?sep=.\"?)$", "", read_text(path, MAX_TABLE_BYTES))
+        text = re.sub(NOT_DATA, "", read_text(path, MAX_TABLE_BYTES))
         separator = separator or _separator(text)
         if separator == " ":
             text = re.sub(r"(?m)^ +| +$", "", text)

@@ -14,6 +14,8 @@ from ..parameters.spelling import InputError, matching_names, shown
 from ..parameters.tables import Row, looks_numeric, read_rows
 from .grid import DEVICE, MAX_POINTS, NAMES, as_labels, defaults_for
 
+LABELS = ("case", "label", "name", "note", "comment", "remark")  # columns of a user's own
+
 
 class Cases:
     """The same interface as `Grid`, with the one axis `case`. `given` holds values already read."""
@@ -125,7 +127,7 @@ def _column_names(path: Path, header: Row, body: list[Row]) -> dict[int, str]:
     for column, cell in enumerate(header.cells):
         below = [row.cells[column] if column < len(row.cells) else "" for row in body]
         numbering = any(below == [str(i + n) for i in range(len(body))] for n in (0, 1))
-        if cell and cell.lower() != "case":
+        if cell and cell.lower().rstrip("s") not in LABELS:
             written[column] = cell
             with _at(f"{path}, row {header.number}, column {column + 1}"):
                 names = read_names([(x, below[0]) for x in written.values()], NAMES)
