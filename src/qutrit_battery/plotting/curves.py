@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..analysis.run import Run
 from ..validation import Array
-from .style import COLOURS, ENERGY, ERGOTROPY, LINES, TIME
+from .style import COLOURS, ENERGY, ERGOTROPY, LINES, TIME, ordered_colours
 
 
 def model_pair(
@@ -19,8 +19,9 @@ def model_pair(
 ) -> None:
     """One case in the `index`-th colour: a curve for each model in `curves`."""
     for model, y in curves.items():
-        colour = COLOURS[index % len(COLOURS)]
-        ax.plot(x, y, LINES[model], color=colour, label=case, gid=model, **style)
+        look: dict[str, Any] = {"color": COLOURS[index % len(COLOURS)]}
+        look |= {"linewidth": 1.1} if model != "full" and len(curves) > 1 else {}
+        ax.plot(x, y, LINES[model], label=case, gid=model, **(look | style))
 
 
 def mark_models(figure: Figure | SubFigure | Axes, columns: int = 4, **place: Any) -> None:
@@ -43,15 +44,21 @@ def mark_models(figure: Figure | SubFigure | Axes, columns: int = 4, **place: An
     figure.legend(handles=handles, ncols=-(-len(handles) // rows), **place)
 
 
-def dynamics(axes: Sequence[Axes], cases: Mapping[str, Mapping[str, Run]], gamma_eg: float) -> None:
+def dynamics(
+    axes: Sequence[Axes],
+    cases: Mapping[str, Mapping[str, Run]],
+    gamma_eg: float,
+    ordered: bool = False,
+) -> None:
     """Stored energy on the first axes and ergotropy on the second, for {case: {model: run}}."""
+    colours = ordered_colours(len(cases)) if ordered else COLOURS * len(cases)
     for ax, name, label in zip(
         axes, ("stored_energy", "ergotropy"), (ENERGY, ERGOTROPY), strict=False
     ):
         for index, (case, runs) in enumerate(cases.items()):
             times = gamma_eg * next(iter(runs.values())).times
             curves = {model: getattr(run, name) for model, run in runs.items()}
-            model_pair(ax, times, curves, case, index)
+            model_pair(ax, times, curves, case, color=colours[index])
         ax.set(xlabel=TIME, ylabel=label, xlim=(0, times[-1]))
         ax.locator_params(axis="x", nbins=5)
         if np.ptp(ax.get_ylim()) < 1e-3:  # nothing happens: do not magnify rounding noise

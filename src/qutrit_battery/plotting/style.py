@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
@@ -16,7 +17,8 @@ LINES: dict[str, Any] = {"full": "-", "effective": "--", "fourth-order": ":"}
 TIME = r"$\gamma_{eg}\,t$"
 ENERGY = r"stored energy $\Delta E\,/\,E_B$"
 ERGOTROPY = r"ergotropy $\mathcal{E}\,/\,E_B$"
-WIDTH = 7.4
+COUNTED = re.compile(r"(level|highest order|order|row|column|\$m\$)")  # axes of whole numbers
+WIDTH, NARROW = 7.4, 4.0  # inches
 
 
 def use_style() -> None:
@@ -56,11 +58,37 @@ def picture(figure: Figure, kind: str) -> bytes:
     for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
         if type(formatter := axis.get_major_formatter()) is ScalarFormatter:
             formatter.__class__ = _Ticks  # a new one would lose the axis's own settings
+        if COUNTED.match(axis.get_label_text()) and axis.get_scale() == "linear":
+            axis.get_major_locator().set_params(integer=True)
     file = io.BytesIO()
     blank = {"png": "Software", "svg": "Date", "pdf": "CreationDate"}[kind]
     figure.savefig(file, format=kind, dpi=130 if kind == "png" else 200, metadata={blank: None})
     figure.set_layout_engine("none")  # the layout is half the work, and needs doing only once
     return file.getvalue()
+
+
+def ordered_colours(count: int) -> list[Any]:
+    """For an ordered family. They run from dark to light, so no kind of eye confuses the order."""
+    return list(plt.get_cmap("inferno")(np.linspace(0.08, 0.8, max(count, 2))))
+
+
+def stack(figure: Figure) -> bool:
+    """Put the panels one above the other, for a phone. False if a drawing cannot be rearranged."""
+    shown = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
+    if len(shown) == 1 and not shown[0].axison:
+        return False
+    for part in figure.subfigs or [figure]:
+        own = [ax for ax in shown if ax.figure is part]
+        for ax, place in zip(own, part.add_gridspec(len(own)), strict=True):
+            ax.set_subplotspec(place)
+            ax.tick_params(labelbottom=True)
+        for old in list(part.legends):
+            labels = [text.get_text() for text in old.texts]
+            part.legend(old.legend_handles, labels, loc="outside lower center", ncols=2)  # type: ignore[arg-type]
+            old.remove()
+    figure.set_size_inches(NARROW, 2.6 * len(shown) + 0.8)
+    figure.set_layout_engine("constrained")
+    return True
 
 
 def beta_label(beta: float) -> str:
