@@ -34,6 +34,7 @@ sphinx:
       - sphinxcontrib.bibtex
     html_theme_options:
       home_page_in_toc: true
+      use_download_button: false  # each page has its own link, which works at a file:// address
       navbar_persistent: []  # the sidebar has the search box already
     nb_execution_raise_on_error: true
     nb_merge_streams: true
@@ -64,3 +65,4 @@ sphinx:
     napoleon_attr_annotations: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]

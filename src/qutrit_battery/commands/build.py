@@ -16,7 +16,7 @@ from joblib import cpu_count
 from nbformat import NotebookNode
 from tqdm import tqdm
 
-from ..compendium import CHANGED
+from ..compendium import CHANGED, downloads
 from ..parameters.defaults import defaults
 from ..parameters.files import to_yaml
 from ..parameters.meanings import PARAMETERS
@@ -68,7 +68,8 @@ def build(
         )
         shutil.copyfile(chapters.SOURCE / "_toc.yml", source / "_toc.yml")
         edited = []
-        for name, notebook in _executed(shares, "pdf" if pdf else "svg", workers).items():
+        data = source / "_build" / "html" / downloads.FOLDER
+        for name, notebook in _executed(shares, "pdf" if pdf else "svg", workers, data).items():
             path = chapters.notebooks()[name].relative_to(chapters.SOURCE)
             nbformat.write(notebook, source / path)
             edited += [name] * (not shares[name] and _changes_defaults(notebook))
@@ -104,14 +105,16 @@ def _kernels(wanted: int) -> int:
 
 
 def _executed(
-    shares: dict[str, Values], figures: str, workers: int | None
+    shares: dict[str, Values], figures: str, workers: int | None, data: Path | None = None
 ) -> dict[str, NotebookNode]:
     """Each chapter in a kernel of its own, several at a time."""
     with postponed() as stop, ThreadPoolExecutor(_kernels(workers or cpu_count())) as pool:
         jobs = {}
         for name, share in shares.items():
             values = complete(defaults(name), share) if share else None
-            job = pool.submit(execute, name, values, figures=figures, progress=False, stop=stop)
+            job = pool.submit(
+                execute, name, values, figures=figures, data=data, progress=False, stop=stop
+            )
             jobs[job] = name
         try:
             # Closed before any error is printed, which then has a line of its own.

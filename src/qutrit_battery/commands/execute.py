@@ -9,7 +9,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from tqdm import tqdm
 
-from ..compendium import EXPORT_VARIABLE, FORMAT_VARIABLE
+from ..compendium import DATA_VARIABLE, EXPORT_VARIABLE, FORMAT_VARIABLE
 from ..parameters.defaults import defaults, parameters_cell
 from ..parameters.reading import Values
 from . import chapters, kernel
@@ -26,12 +26,14 @@ def execute(
     *,
     export: Path | None = None,
     figures: str = "png",
+    data: Path | None = None,
     progress: bool = True,
     stop: Stop | None = None,
 ) -> NotebookNode:
     """The executed chapter, as it was saved or with `values` as its first cell.
 
     With `export`, its figures are saved there too. `figures` is their format in the notebook.
+    `data` takes the files that a web page offers to save.
     A signal or another thread can end the run through `stop`.
     """
     notebook = nbformat.read(chapters.notebooks()[name], as_version=4)
@@ -43,6 +45,7 @@ def execute(
     environment = {
         EXPORT_VARIABLE: str(export or ""),
         FORMAT_VARIABLE: figures,
+        DATA_VARIABLE: str(data or ""),
         "MPLBACKEND": "agg",
         "OPENBLAS_NUM_THREADS": "1",  # the matrices are small
     }

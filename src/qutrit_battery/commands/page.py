@@ -12,7 +12,8 @@ from typing import Any
 from nbformat import NotebookNode
 
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # needs no font files
-ELSEWHERE = r'<a href="(?!https?:|#|[^"]*\.(?:csv|pdf|json)")[^"]*">(.*?)</a>'
+OWN_FILES = r'[^"]*\.(?:csv|pdf|json|yml)">|[^"]*">notebook<'
+ELSEWHERE = rf'<a href="(?!https?:|#|{OWN_FILES})[^"]*">(.*?)</a>'
 FOLDING = """{% extends "classic/base.html.j2" %}
 {% macro fold(cell, tag, body) %}{% if tag in cell.metadata.get("tags", []) %}
 <details><summary>{{ cell.metadata.prompt }}</summary>{{ body }}</details>

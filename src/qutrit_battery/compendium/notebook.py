@@ -26,8 +26,18 @@ from ..parameters.defaults import defaults as default_values
 from ..parameters.provenance import versions
 from ..parameters.reading import Values, complete
 from ..parameters.spelling import shown
-from ..plotting import picture, use_style
-from . import CHANGED, EXPORT_VARIABLE, FORMAT_VARIABLE, figure_data, first_cell, live
+from ..plotting import picture, stack, use_style
+from . import (
+    CHANGED,
+    DATA_VARIABLE,
+    EXPORT_VARIABLE,
+    FORMAT_VARIABLE,
+    downloads,
+    figure_data,
+    first_cell,
+    live,
+    symbols,
+)
 from .prose import num, rate, say, share, table
 
 __all__ = ["Chapter", "num", "rate", "say", "share", "table"]
@@ -49,11 +59,14 @@ class Chapter:
         self._derived: Values = {}
         self._export = os.environ.get(EXPORT_VARIABLE)
         self._format = os.environ.get(FORMAT_VARIABLE) or "png"
+        self._data = os.environ.get(DATA_VARIABLE) if self._format == "svg" else None
         live.watch(namespace, self._read)
         use_style()
         if self.changed:
             listed = ", ".join(f"`{n} = {shown(value)}`" for n, value in self.changed.items())
             say(f"{CHANGED} {listed}.")
+        if name != "index" and (line := symbols.summary(self.values)):  # no symbol is known there
+            say(line)
 
     def _read(self) -> Values:
         given = first_cell.given(self._defaults, self._namespace)
@@ -107,13 +120,34 @@ class Chapter:
             caption = re.sub(r"\*\*(Fig\. \d+) of the paper", r"**Your version of \1", caption)
         say(caption)
         if self._export:
-            stem = Path(self._export, "figures", name)
-            stem.parent.mkdir(exist_ok=True)
-            for kind in ("png", "pdf"):
-                saved = image if kind == self._format else picture(figure, kind)
-                stem.with_suffix(f".{kind}").write_bytes(saved)
-            figure_data.write_csv(figure, stem.with_suffix(".csv"))
+            self._save(figure, name, image)
+        elif self._data:
+            self._publish(figure, name)
         plt.close(figure)
+
+    def _save(self, figure: Figure, name: str, image: bytes) -> None:
+        """For a result folder."""
+        stem = Path(str(self._export), "figures", name)
+        stem.parent.mkdir(exist_ok=True)
+        for kind in ("png", "pdf"):
+            saved = image if kind == self._format else picture(figure, kind)
+            stem.with_suffix(f".{kind}").write_bytes(saved)
+        figure_data.write_csv(figure, stem.with_suffix(".csv"))
+        files = [f"{name}.{x}" for x in ("pdf", "csv") if stem.with_suffix(f".{x}").exists()]
+        say(", ".join(f"[{file}](figures/{file})" for file in files))
+
+    def _publish(self, figure: Figure, name: str) -> None:
+        """For a web page: a link to the data, and a picture that its script shows on a phone."""
+        stem, link, narrow = Path(str(self._data), self.name, name), "", ""
+        stem.parent.mkdir(parents=True, exist_ok=True)
+        figure_data.write_csv(figure, data := stem.with_suffix(".csv"))
+        if data.exists():
+            downloads.offer(data)
+            link = downloads.link(f"{self.name}/{data.name}", "Save this figure's data (CSV)")
+        if stack(figure):
+            stem.with_suffix(".svg").write_bytes(picture(figure, "svg"))
+            narrow = f"../{downloads.FOLDER}/{self.name}/{name}.svg"
+        say(f'<p class="qb-try" data-narrow="{narrow}">{link}</p>')
 
     def explore(self, **changes: Any) -> None:
         """In the book's web pages, link to the explorer with this run's values and `changes`."""
@@ -150,3 +184,8 @@ class Chapter:
         values = ", ".join(f"`{n} = {shown(x)}`" for n, x in self.values.items())
         software = ", ".join(f"{n} {v}" for n, v in versions().items())
         say(f"Computed for {values}, with {software}.")
+        if self._export:
+            say(f"This run's [notebook]({self.name}.ipynb) and [parameters](parameters.yml).")
+        elif self._data:
+            link = downloads.link(f"{self.name}.ipynb", "Save this page's notebook")
+            say(f"<p>{link}. To run it, use <code>pip install . jupyterlab</code> in a clone.</p>")

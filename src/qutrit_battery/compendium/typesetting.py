@@ -15,7 +15,8 @@ from sphinx.util.docutils import SphinxDirective
 from sphinx.util.nodes import make_refnode
 
 from .. import plotting
-from . import FORMAT_VARIABLE
+from . import DATA_VARIABLE, FORMAT_VARIABLE, print_edition, web_edition
+from .downloads import FOLDER
 from .explorer import explorer, still
 
 TAG = re.compile(r"\s*\\tag\{(.*?)\}")
@@ -43,6 +44,7 @@ class Explorer(SphinxDirective):
 def choose_figure_format(app: Sphinx) -> None:
     """Kernels that Sphinx starts inherit it."""
     os.environ[FORMAT_VARIABLE] = "svg" if app.builder.format == "html" else "pdf"
+    os.environ[DATA_VARIABLE] = str(Path(app.outdir, FOLDER))
 
 
 def cite(app: Sphinx, _name: str, source: list[str]) -> None:
@@ -58,15 +60,12 @@ def _addresses(path: Path) -> dict[str, str]:
 
 
 def share_toggles(app: Sphinx, tree: nodes.document) -> None:
-    """Folded cells that follow each other share one toggle. Print keeps their prose and figures."""
+    """Folded cells that follow each other share one toggle. Print has no folds."""
     for cell in list(tree.findall(lambda node: _attribute(node, "hide_mode"))):
         assert isinstance(cell, nodes.container)
         code: Any = cell[0]
         if app.builder.format != "html":
-            for printed in list(cell.findall(nodes.literal_block)):
-                printed.parent.remove(printed)
-            cell.remove(code)
-            cell["classes"] = [name for name in cell["classes"] if not name.startswith("tag_hide")]
+            print_edition.unfold(cell)
             continue
         before: Any = cell.previous_sibling()
         while _attribute(before, "shares_toggle"):
@@ -75,14 +74,6 @@ def share_toggles(app: Sphinx, tree: nodes.document) -> None:
             before[0].extend(code.children)
             cell.remove(code)
             cell["shares_toggle"] = True
-
-
-def keep_captions(app: Sphinx, tree: nodes.document, _page: str) -> None:
-    """In print, no page ends between a figure and its caption."""
-    if app.builder.format == "latex":
-        for image in list(tree.findall(nodes.image)):
-            glue = nodes.raw("", r"\par\nopagebreak", format="latex")
-            image.parent.insert(image.parent.index(image) + 1, glue)
 
 
 def _attribute(node: Any, name: str) -> Any:
@@ -166,5 +157,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", share_toggles)
     app.connect("doctree-read", set_anchors)
     app.connect("doctree-resolved", link_mentions)
-    app.connect("doctree-resolved", keep_captions)
+    app.connect("doctree-resolved", print_edition.arrange)
+    app.connect("html-page-context", web_edition.name_folds)
+    app.connect("build-finished", web_edition.offer_notebooks)
     return {"parallel_read_safe": False}

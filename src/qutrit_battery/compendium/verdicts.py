@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ..review.claim import VERDICTS
+
 GREEK = "Omega|Delta|delta|beta"
 SYMBOL = rf"(?:gamma_\w+|{GREEK}|[AL]_\w+(?:\^2)?|\b[gmJ]\b)"
 NUMBER = r"-?(?:\d+(?:\.\d+)?(?:e-?\d+)?|inf|J)"
@@ -52,3 +54,25 @@ def fold(claim: Mapping[str, Any], number: int) -> str:
 [{claim["chapter"]}]({claim["chapter"]}.ipynb).* `{claim["id"]}`
 
 </details>"""
+
+
+def tiles(sections: Mapping[str, Mapping[int, Mapping[str, Any]]]) -> str:
+    """HTML with a link to each claim, from {section: {number: claim}}."""
+    style = """<style>
+.qb-tiles a, .qb-tiles span { display: inline-block; min-width: 2.1em; margin: 2px; padding: .3em;
+  color: #111 !important; text-align: center; text-decoration: none; background: #d9d9d9; }
+.qb-tiles b { display: inline-block; width: 9em; font-weight: normal; }
+.qb-tiles .qb-reproduced { background: #a6dcc8; border-radius: 1.2em; }
+.qb-tiles .qb-partly { background: #f7d488; border-radius: .45em; }
+.qb-tiles .qb-differs { background: #f0a57c; outline: 2px solid #8a3a10; outline-offset: -2px; }
+</style>"""
+    rows = []
+    for section, claims in sections.items():
+        links = (
+            f'<a class="qb-{claim["verdict"]}" href="#{claim["id"]}" title="{claim["id"]}" '
+            f'aria-label="claim {number}, {claim["verdict"]}">{number}</a>'
+            for number, claim in claims.items()
+        )
+        rows.append(f"<div><b>{section}</b> {''.join(links)}</div>")
+    key = "".join(f'<span class="qb-{verdict}">{verdict}</span>' for verdict in VERDICTS)
+    return f'{style}<div class="qb-widget qb-tiles">{"".join(rows)}<p>{key}</p></div>'

@@ -1,0 +1,53 @@
+// Small helps for the book's pages. Each page reads well without them.
+
+// At a file:// address a browser shows a file in place of saving it, and a page may not read it.
+// So the file's text comes from a script beside it.
+function saveFromDisk(event) {
+  const link = event.target.closest("a.qb-save");
+  if (!link || location.protocol !== "file:") return;
+  event.preventDefault();
+  window.qbSave = (text) => {
+    const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+    Object.assign(document.createElement("a"), { href, download: link.href.split("/").pop() }).click();
+  };
+  document.head.append(Object.assign(document.createElement("script"), { src: `${link.href}.js` }));
+}
+
+// On a phone, each figure has its panels one above the other.
+function stackFigures() {
+  for (const note of document.querySelectorAll("[data-narrow]")) {
+    let image = note;
+    while (image && image.tagName !== "IMG") image = image.previousElementSibling;
+    if (!image) continue;
+    if (!note.dataset.narrow) {
+      const box = Object.assign(document.createElement("div"), { className: "qb-wide" });
+      image.replaceWith(box);
+      box.append(image);
+      continue;
+    }
+    const picture = document.createElement("picture");
+    const source = { media: "screen and (max-width: 600px)", srcset: note.dataset.narrow };
+    image.replaceWith(picture);
+    picture.append(Object.assign(document.createElement("source"), source), image);
+  }
+}
+
+// What scrolls sideways must be within reach of the keyboard.
+function reachWideParts() {
+  for (const part of document.querySelectorAll("article :is(table, div.math, .qb-wide, pre)")) {
+    if (part.scrollWidth > part.clientWidth) part.tabIndex = 0;
+  }
+}
+
+function openTheClaim() {
+  const claim = document.getElementById(location.hash.slice(1));
+  if (claim?.tagName === "DETAILS") claim.open = true;
+}
+
+addEventListener("click", saveFromDisk);
+addEventListener("hashchange", openTheClaim);
+addEventListener("DOMContentLoaded", () => {
+  stackFigures();
+  openTheClaim();
+});
+addEventListener("load", () => Promise.resolve(window.MathJax?.startup?.promise).then(reachWideParts));

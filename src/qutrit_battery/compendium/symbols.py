@@ -1,0 +1,61 @@
+"""A chapter's physical parameters, as one line for a reader."""
+
+import math
+import re
+from typing import Any
+
+from ..parameters.meanings import PARAMETERS
+from ..parameters.reading import Values
+
+# The rest only choose what is drawn. A name with a unit at its end is found without it.
+SYMBOLS = {
+    "N": "N",
+    "J": "J",
+    "ladder": "A_n",
+    "f_B": "f_B",
+    "f_eg": "f_{eg}",
+    "Omega": r"\Omega",
+    "Delta": r"\Delta",
+    "delta": r"\delta",
+    "g": "g",
+    "dephasing": "r",
+    "loss": "k",
+    "anharmonicity": "a",
+    "beta": r"\beta",
+    "omega_L": r"\omega_L",
+    "lifetime_battery": "1/k",
+    "dephasing_time": r"T_\varphi",
+    "temperature": "T",
+}
+for pair in ("hg", "eg", "he"):
+    SYMBOLS[f"gamma_{pair}"] = rf"\gamma_{{{pair}}}"
+    SYMBOLS[f"lifetime_{pair}"] = rf"1/\gamma_{{{pair}}}"
+    SYMBOLS[f"n_{pair}"] = rf"\bar n_{{{pair}}}"
+ONLY_IF_SET = ("ladder", "dephasing", "loss", "anharmonicity", "n_hg", "n_eg", "n_he")
+
+
+def summary(values: Values) -> str:
+    """Markdown, grouped by unit. Nothing, for a chapter that has no charger."""
+    groups: dict[str, list[str]] = {}
+    for name, value in values.items():
+        stem, unit = re.sub("_(GHz|MHz|us|mK)$", "", name), PARAMETERS[name].unit
+        if stem in SYMBOLS and (value or stem not in ONLY_IF_SET):
+            symbol = SYMBOLS[stem] + r"/2\pi" * (unit == "MHz")
+            groups.setdefault(unit, []).append(f"${symbol} = {_value(value)}$")
+    if not groups:
+        return ""
+    if "battery" in values:
+        groups["-"].insert(0, f"{values['battery']} battery")
+    units = {"-": "", "E_B": ", in $E_B$", "1/E_B": ", in $1/E_B$", "us": ", in µs"}
+    parts = [", ".join(items) + units.get(unit, f", in {unit}") for unit, items in groups.items()]
+    return f"*Values on this page:* {'; '.join(parts)}."
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, str):
+        return rf"\text{{{value}}}"
+    if isinstance(value, list):
+        return ", ".join([*map(_value, value[:6]), *[r"\dots"] * (len(value) > 6)])
+    if math.isinf(value):
+        return r"\infty"
+    return re.sub(r"e\+?(-?)0?(\d+)", r"\\times10^{\1\2}", f"{value:g}")

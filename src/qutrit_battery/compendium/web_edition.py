@@ -1,0 +1,44 @@
+"""What the Sphinx extension adds to the web pages only."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from sphinx.application import Sphinx
+
+from . import downloads
+
+FOLD = re.compile(
+    r'<summary aria-label="Toggle hidden content">(\s*<p[^>]*>([^<]*)</p>.*?</summary>)'
+    r'(?=(?:.{0,300}?<span class="c1"># ([^<]*))?)',
+    re.DOTALL,
+)
+
+
+def name_folds(
+    _app: Sphinx, _page: str, _template: str, context: dict[str, Any], _tree: Any
+) -> None:
+    """A screen reader announces a fold by its own words, and code by its opening comment."""
+
+    def named(fold: re.Match[str]) -> str:
+        words = f"{fold[2]}: {fold[3]}" if fold[2] == "Show code" and fold[3] else fold[2]
+        return f'<summary aria-label="{words}">{fold[1]}'
+
+    if "body" in context:
+        context["body"] = FOLD.sub(named, context["body"])
+
+
+def offer_notebooks(app: Sphinx, error: Exception | None) -> None:
+    """Each page's notebook, with the page's values. Its outputs would suit only the web."""
+    if error or app.builder.format != "html":
+        return
+    for page in app.env.found_docs:
+        if (source := Path(app.env.doc2path(page))).suffix == ".ipynb":
+            notebook = nbformat.read(source, as_version=4)
+            for cell in notebook.cells:
+                if cell.cell_type == "code":
+                    cell.outputs, cell.execution_count = [], None
+            (target := Path(app.outdir, downloads.FOLDER, source.name)).parent.mkdir(exist_ok=True)
+            nbformat.write(notebook, target)
+            downloads.offer(target)
