@@ -370,3 +370,14 @@ def test_chargers_a_larger_detuning_is_hardly_faster_but_holds_more():
     assert (
         held(qb.CustomCharger(0 * lower, [0.043 * lower.dag(), 0.1 * lower], lower), battery) == 0
     )
+
+
+def test_explore_the_three_experiments_come_out_as_the_page_says():
+    assert qb.charging_time(FIG_3, UNIFORM, 0.1) > 5 * qb.charging_time(FIG_3, UNIFORM, G_3)
+    for gamma_he, signs in [(0.01, [-1, 1]), (0, [1, 1])]:
+        charger, warm = FIG_3.replace(delta=0.2, gamma_he=gamma_he), UNIFORM.thermal(0.05)
+        job = charger, UNIFORM, qb.optimal_coupling(charger, UNIFORM), [2e6]
+        runs = (qb.charge(*job, initial=warm, model=model) for model in ("full", "effective"))
+        assert [np.sign(run.stored_energy[0]) for run in runs] == signs
+    above, below = (held(FIG_3, qb.Battery.uniform(50, loss=k), G_3) for k in (2.5e-4, 2e-4))
+    assert above < 0.01 and below > 0.7

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 import numpy as np
 import pytest
 import yaml
+from playwright.sync_api import expect
 
 import qutrit_battery as qb
 from qutrit_battery.commands.cli import main
@@ -41,7 +42,7 @@ def downloaded(page):
     with page.expect_download() as download:
         page.get_by_text("Download CSV").click()
     table = np.genfromtxt(download.value.path(), delimiter=",", names=True)
-    assert table.dtype.names == ("gamma_eg_t", "energy", "ergotropy")
+    assert table.dtype.names[:3] == ("gamma_eg_t", "energy", "ergotropy")
     return table
 
 
@@ -55,6 +56,10 @@ def assert_agrees(page, settings):
     run = qb.charge(*system, table["gamma_eg_t"] / charger.gamma_eg, initial=start)
     assert np.abs(table["ergotropy"] - run.ergotropy).max() < 1e-4
     assert np.abs(table["energy"] - run.energy).max() < 1e-4
+    assert np.abs(table["stored_energy"] - run.stored_energy).max() < 1e-4
+    simple = qb.charge(*system, run.times, initial=start, model="effective")
+    for name in ("energy", "ergotropy", "stored_energy"):
+        assert np.abs(table[f"effective_{name}"] - getattr(simple, name)).max() < 1e-4
     times, helds = (page.locator(f".qb-{row} td").all_inner_texts() for row in ("time", "held"))
     for model, time, held in zip(("full", "effective"), times, helds, strict=True):
         expected = qb.charging_time(*system, values["fraction"], initial=start, model=model)
@@ -86,6 +91,10 @@ def test_presets(name, visit):
     page.get_by_role("button", name=name, exact=True).click()
     page.wait_for_selector("[data-state=solved]")
     assert_agrees(page, explorer.presets()[name])
+    assert page.locator("[aria-pressed=true]").all_inner_texts() == [name]
+    page.go_back()
+    expect(page.locator("#qb-N")).to_have_value("200")
+    assert not page.locator("[aria-pressed=true]").count()
 
 
 def test_keyboard_address_and_command_agree(visit, capsys):
@@ -94,6 +103,7 @@ def test_keyboard_address_and_command_agree(visit, capsys):
     page.wait_for_url("**#battery=spin&N=21&Omega=0.02")
     assert_agrees(page, {"battery": "spin", "N": 21, "Omega": 0.02})
     page.get_by_text("Copy the rerun command").press("Enter")
+    expect(page.get_by_text("Copied.")).to_be_visible()
     command = shlex.split(page.evaluate("navigator.clipboard.readText()"))
     assert command[0] == "qutrit-battery" and main([*command[1:], "--dry-run"]) == 0
     expected = defaults("custom") | {"battery": "spin", "N": 21, "Omega": 0.02}
@@ -108,7 +118,8 @@ def test_keyboard_address_and_command_agree(visit, capsys):
         ("constructor=1", "constructor is not a setting"),
         ("N=5000", "from 1 to 300"),
         ("N=1.000", "whole number"),
-        ("Omega=0,02", "cannot be used"),
+        ("gamma_eg_tau=1,000", "write 1 or 1000"),
+        ("Omega=0,0,2", "cannot be used"),
         ("gamma_eg=0", "cannot be used"),
         ("battery=custom", "uniform or spin or oscillator"),
         ("N=5&N=6", "given twice"),
@@ -133,3 +144,17 @@ def test_a_hard_case_leaves_the_page_alive_and_is_then_refused(visit):
     assert "cannot solve" in page.get_by_role("status").inner_text()
     page.get_by_role("button", name="Fig. 3").click()
     page.wait_for_selector("[data-state=solved]")
+
+
+def test_a_decimal_comma_is_read_and_a_wrong_value_keeps_the_plot(visit):
+    page = visit({"Omega": "0,01", "beta": "∞", "N": 10})
+    assert_agrees(page, {"Omega": 0.01, "N": 10})
+    page.get_by_label("drive").fill("much")
+    page.keyboard.press("Enter")
+    assert "Omega = much cannot be used" in page.get_by_role("status").inner_text()
+    expect(page.get_by_role("img", name="stored energy")).to_be_visible()
+
+
+def test_never_is_explained(visit):
+    page = visit({"battery": "oscillator", "Omega": 0.01, "gamma_he": 0.01, "gamma_eg_tau": 500})
+    assert "“Never”: it settles at 0.9885" in page.get_by_role("status").inner_text()

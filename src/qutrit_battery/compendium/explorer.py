@@ -21,6 +21,30 @@ from ..solver.sector import Sector
 from ..validation import Array
 
 LARGEST_N = 300
+# Each control's symbol and meaning, by group. What follows _ in a symbol is a subscript.
+GROUPS = {
+    "Charger": {
+        "Omega": ("Ω", "drive"),
+        "Delta": ("Δ", "detuning of h"),
+        "delta": ("δ", "detuning of e"),
+        "gamma_hg": ("γ_hg", "decay h → g"),
+        "gamma_eg": ("γ_eg", "decay e → g"),
+        "gamma_he": ("γ_he", "leak h → e"),
+    },
+    "Battery": {
+        "battery": ("A_n", "kind of ladder"),
+        "N": ("N", "top level"),
+        "beta": ("β", "1 / temperature"),
+        "loss": ("k", "loss rate"),
+    },
+    "Protocol": {
+        "g": ("g", "coupling"),
+        "gamma_eg_tau": ("τ", "time of a quench"),
+        "fraction": ("", "share that counts as charged"),
+        "gamma_eg_t_max": ("t_max", "end of the plot"),
+    },
+}
+# In the order of the address.
 NAMES = ["battery", "N", *FIG_3, "g", "beta", "loss", "gamma_eg_tau", "fraction", "gamma_eg_t_max"]
 # A_n^2 of each battery, as coefficients of 1, n, N, n^2 and n N.
 LADDERS = {
@@ -59,7 +83,7 @@ def explorer() -> str:
             "slider": SLIDERS.get(name),
         }
     data = {"parameters": parameters, "presets": presets(), "ladders": LADDERS}
-    data |= {"stencils": stencils(), "stepper": radau.constants()}
+    data |= {"groups": GROUPS, "stencils": stencils(), "stepper": radau.constants()}
     return plotting.widget("explore", data, "draw", "banded", "solve", "controls", "explore")
 
 
@@ -69,12 +93,12 @@ def presets() -> dict[str, dict[str, Any]]:
     middle = {"battery": "spin", "g": optimal_coupling(Charger(**FIG_6), spin, COMMON["J"])}
     quenched = {"battery": "oscillator", "gamma_eg_tau": GAMMA_EG_TAU}
     return {
-        "Fig. 3": FIG_3,
-        "Fig. 4": FIG_4 | warm,
-        "Fig. 6": FIG_6 | middle,
-        "Fig. 7": FIG_6 | middle | warm,
-        "Fig. 10": FIG_6 | quenched,
-        "Fig. 11": FIG_6 | quenched | warm,
+        "Uniform ladder (Fig. 3)": FIG_3,
+        "Warm ladder (Fig. 4)": FIG_4 | warm,
+        "Spin (Fig. 6)": FIG_6 | middle,
+        "Warm spin (Fig. 7)": FIG_6 | middle | warm,
+        "Quenched oscillator (Fig. 10)": FIG_6 | quenched,
+        "Warm oscillator (Fig. 11)": FIG_6 | quenched | warm,
     }
 
 

@@ -22,10 +22,20 @@ export function fromAddress(parameters, address) {
   );
 }
 
+// A value as the command reads it: with a decimal comma, a typographic minus, or ∞.
+function spelled(written) {
+  const text = written.trim().toLowerCase().replace("−", "-");
+  return /^\+?(∞|\.?inf(inity)?)$/.test(text) ? "inf" : text.replace(",", ".");
+}
+
 export function check(parameters, settings) {
   const values = {};
   for (const [name, { low, high, words }] of Object.entries(parameters)) {
-    const text = settings[name].trim().replace("−", "-");
+    const text = spelled(settings[name]);
+    if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(settings[name].trim())) {
+      const readings = `${Number(text)} or ${text.replace(".", "")}`;
+      throw Error(`${name} = ${settings[name]} is ambiguous; write ${readings}`);
+    }
     const number = NUMBER.test(text) && name !== "battery" ? Number(text) : NaN;
     const fits = number >= low && number <= high && (name !== "N" || /^\d+(\.0{1,2})?$/.test(text));
     if (!fits && !words.includes(text)) {
@@ -35,7 +45,7 @@ export function check(parameters, settings) {
         ...words.map((word) => word || "nothing"),
       ];
       throw Error(
-        `${name} = ${text.slice(0, 40)} cannot be used. Allowed: ${allowed.join(" or ")}`,
+        `${name} = ${settings[name].slice(0, 40)} cannot be used. Allowed: ${allowed.join(" or ")}`,
       );
     }
     values[name] = fits ? number : text;
@@ -53,12 +63,27 @@ function stops(name, [low, high]) {
   return texts;
 }
 
+function label(row, name, [symbol, meaning]) {
+  const parent = element(row, "label", { id: `qb-${name}-label`, htmlFor: `qb-${name}` });
+  const [letter, subscript = ""] = symbol.split("_");
+  element(element(parent, "i", { textContent: letter }), "sub", { textContent: subscript });
+  parent.append(` ${meaning}`);
+  return parent.id;
+}
+
 // Add a row for each parameter. Returns a function that shows settings, and the optimal g.
-export function controls(parent, parameters, change) {
-  const shows = Object.entries(parameters).map(([name, { meaning, words, slider }]) => {
-    const row = element(parent, "div", { className: "qb-row", title: meaning });
-    element(row, "label", { textContent: name, htmlFor: `qb-${name}` });
+export function controls(parent, { groups, parameters }, change) {
+  const rows = Object.entries(groups).flatMap(([title, members]) => {
+    const group = element(parent, "fieldset");
+    element(group, "legend", { textContent: title });
+    return Object.entries(members).map(([name, words]) => [group, name, words]);
+  });
+  const shows = rows.map(([group, name, labelWords]) => {
+    const { meaning, words, slider } = parameters[name];
+    const row = element(group, "div", { className: "qb-row", title: `${name}: ${meaning}` });
+    const described = label(row, name, labelWords);
     const range = slider && element(row, "input", { type: "range", ariaLabel: `${name} slider` });
+    if (range) range.setAttribute("aria-describedby", described);
     const box = element(row, name === "battery" ? "select" : "input", { id: `qb-${name}`, name });
     if (name === "battery") for (const word of words) element(box, "option", { textContent: word });
     else
@@ -76,7 +101,7 @@ export function controls(parent, parameters, change) {
       });
     return (settings, chosen) => {
       box.value = settings[name];
-      const text = settings[name] === "optimal" ? short(chosen ?? 0) : settings[name];
+      const text = settings[name] === "optimal" ? short(chosen ?? 0) : spelled(settings[name]);
       if (!range) return;
       const gaps = texts.map((each) => (each === text ? -1 : Math.abs(each - text)));
       range.value = gaps.indexOf(Math.min(...gaps.filter((gap) => !Number.isNaN(gap))));

@@ -28,9 +28,9 @@ export function roundUp(value) {
 export function chart(parent, height) {
   const svg = shape(parent, "svg", { viewBox: `0 0 ${WIDTH} ${height}`, role: "img" });
   const bottom = height - 22;
-  return (title, xLabel, xMax, yMax) => {
+  return (title, xLabel, xMax, yMax, yMin = 0) => {
     const x = (share) => LEFT + share * (RIGHT - LEFT);
-    const y = (value) => bottom - Math.min(value / yMax, 1) * (bottom - TOP);
+    const y = (value) => bottom - Math.min((value - yMin) / (yMax - yMin), 1) * (bottom - TOP);
     const label = (at, text, anchor) => shape(svg, "text", { ...at, "text-anchor": anchor }, text);
     const stroke = (d, look) => shape(svg, "path", { d, fill: "none", ...look });
     svg.replaceChildren();
@@ -40,7 +40,7 @@ export function chart(parent, height) {
     label({ x: x(0.5), y: height - 5 }, xLabel, "middle");
     label({ x: LEFT, y: height - 5 }, "0", "start");
     label({ x: RIGHT, y: height - 5 }, short(xMax), "end");
-    for (const value of [0, yMax / 2, yMax]) {
+    for (const value of yMin < 0 ? [yMin, 0, yMax] : [0, yMax / 2, yMax]) {
       label({ x: LEFT - 4, y: y(value) + 4 }, short(value), "end");
       stroke(`M${LEFT} ${y(value)}H${RIGHT}`, { stroke: "currentColor", opacity: 0.15 });
     }

@@ -6,22 +6,34 @@ import { solve } from "./solve.js";
 const [FULL, EFFECTIVE, SHADE] = ["#1b8ad1", "#d55e00", [27, 138, 209]];
 const PAUSE_AFTER = 60; // ms
 
+const stored = ({ energy }) => energy.map((value) => value - energy[0]);
+
+// Why a number in the table is missing.
+function remark([full, effective], target) {
+  if (Number.isNaN(full.held)) return "The end depends on the start, or is too slow to resolve here.";
+  const never = [full, effective].find(({ time }) => time === Infinity);
+  if (!never) return `Charged means an ergotropy of ${target} N.`;
+  const held = Math.max(never.held, 0).toFixed(4);
+  return `“Never”: it settles at ${held} of the maximum, and charged means ${target}.`;
+}
+
 export function start(root, data) {
   root.dataset.ready = "yes";
   const { parameters } = data;
   const part = (name) => root.querySelector(`.qb-${name}`);
-  const curves = ["energy", "ergotropy"].map((name) => [name, chart(part("curves"), 190)]);
+  const [storedChart, workChart] = [0, 1].map(() => chart(part("curves"), 160));
   const [map, histogram] = [0, 1].map(() => chart(part("populations"), 170));
-  const show = controls(part("controls"), parameters, (name, text) =>
+  const show = controls(part("controls"), data, (name, text) =>
     go({ ...settings, [name]: text }),
   );
   let settings = fromAddress(parameters, "");
-  let [job, shown, pendingAddress] = [];
+  let [job, shown, target, pendingAddress] = [];
 
   function report(state, text) {
     root.dataset.state = state;
     part("status").textContent = text;
     part("download").disabled = state !== "solved";
+    part("copied").textContent = "";
     part("copy").disabled = !part("command").textContent;
   }
 
@@ -31,27 +43,35 @@ export function start(root, data) {
     report("refused", `${error.message}.`);
   }
 
+  const changedNames = () =>
+    Object.keys(settings).filter((name) => settings[name] !== parameters[name].default);
+  const addressNow = () => `#${new URLSearchParams(changedNames().map((x) => [x, settings[x]]))}`;
+
   function go(wanted, remember = true) {
     settings = wanted;
     show(settings, shown?.couplings[0]);
+    for (const [button, preset] of presets) {
+      const same = Object.keys(preset).every((name) => preset[name] === settings[name]);
+      button.setAttribute("aria-pressed", same);
+    }
     clearTimeout(pendingAddress); // browsers limit how often the address may change
-    const changed = Object.keys(settings).filter(
-      (name) => settings[name] !== parameters[name].default,
-    );
-    const address = new URLSearchParams(changed.map((name) => [name, settings[name]]));
-    if (remember)
-      pendingAddress = setTimeout(() => history.replaceState(null, "", `#${address}`), 150);
+    if (remember) pendingAddress = setTimeout(rewriteAddress, 150);
     try {
       const values = check(parameters, settings);
-      const flags = changed
+      const flags = changedNames()
         .filter((name) => values[name] !== "")
         .map((name) => ` -p ${name} ${values[name]}`);
       part("command").textContent = `qutrit-battery rerun custom${flags.join("")}`;
+      target = values.fraction;
       job = solve(values, data);
     } catch (error) {
       return refuse(error);
     }
     work(job);
+  }
+
+  function rewriteAddress() {
+    history.replaceState(null, "", addressNow());
   }
 
   function work(mine) {
@@ -76,10 +96,17 @@ export function start(root, data) {
   function draw(solution) {
     shown = solution;
     const { N, end, couplings, results } = solution;
-    for (const [name, axes] of curves) {
-      const pens = axes(name, "time", end, N);
-      pens.curve(results[0][name], FULL);
-      pens.curve(results[1][name], EFFECTIVE, true);
+    root.dataset.drawn = "yes";
+    const gains = results.map(stored);
+    const lowest = Math.min(...gains.flat());
+    const floor = lowest < -0.01 * N ? -Math.max(roundUp(-lowest), N / 5) : 0;
+    const panels = [
+      [storedChart("stored energy", "time", end, N, floor), gains],
+      [workChart("ergotropy", "time", end, N), results.map(({ ergotropy }) => ergotropy)],
+    ];
+    for (const [pens, [full, effective]] of panels) {
+      pens.curve(full, FULL);
+      pens.curve(effective, EFFECTIVE, true);
     }
     results.forEach(({ time, held }, i) => {
       const timeText = Number.isNaN(time)
@@ -94,11 +121,8 @@ export function start(root, data) {
     });
     drawPopulations();
     show(settings, couplings[0]);
-    const unknown = Number.isNaN(results[0].held)
-      ? " The end depends on the start, or is too slow to resolve here."
-      : "";
     const used = couplings.map((g) => short(g)).join(", then ");
-    report("solved", `Solid: full equation. Dashed: effective. g = ${used}.${unknown}`);
+    report("solved", `g = ${used}. ${remark(results, target)}`);
   }
 
   function drawPopulations() {
@@ -127,28 +151,49 @@ export function start(root, data) {
     }
   }
 
-  for (const [name, preset] of Object.entries(data.presets)) {
-    const onclick = () => go(fromAddress(parameters, preset));
-    element(part("presets"), "button", { type: "button", textContent: name, onclick });
-  }
+  const presets = Object.entries(data.presets).map(([name, values]) => {
+    const preset = fromAddress(parameters, values);
+    const onclick = () => {
+      if (shown) rewriteAddress(); // so that Back returns to the very last settings
+      go(preset, false);
+      if (location.hash !== addressNow()) history.pushState(null, "", addressNow());
+    };
+    const properties = { type: "button", textContent: name, onclick };
+    return [element(part("presets"), "button", properties), preset];
+  });
   part("moment").oninput = drawPopulations;
   part("download").onclick = () => {
-    const { energy, ergotropy } = shown.results[0];
-    const rows = energy.map(
-      (x, i) => `${(i * shown.end) / (energy.length - 1)},${x},${ergotropy[i]}\n`,
-    );
-    const file = new Blob(["gamma_eg_t,energy,ergotropy\n", ...rows], { type: "text/csv" });
+    const [full, effective] = shown.results;
+    const columns = {
+      gamma_eg_t: full.energy.map((_, i) => (i * shown.end) / (full.energy.length - 1)),
+      energy: full.energy,
+      ergotropy: full.ergotropy,
+      stored_energy: stored(full),
+      effective_energy: effective.energy,
+      effective_ergotropy: effective.ergotropy,
+      effective_stored_energy: stored(effective),
+    };
+    const rows = full.energy.map((_, i) => Object.values(columns).map((column) => column[i]));
+    const lines = [Object.keys(columns), ...rows].map((cells) => `${cells.join(",")}\n`);
+    const file = new Blob(lines, { type: "text/csv" });
     const link = { href: URL.createObjectURL(file), download: "explore.csv" };
     Object.assign(document.createElement("a"), link).click();
   };
   part("copy").onclick = async () => {
     getSelection().selectAllChildren(part("command"));
+    let copied = true;
     try {
       await navigator.clipboard.writeText(part("command").textContent);
     } catch {
-      document.execCommand("copy"); // some browsers keep their clipboard from local files
+      copied = document.execCommand("copy"); // some browsers keep their clipboard from local files
     }
+    part("copied").textContent = copied ? "Copied." : "Selected: now copy it with the keyboard.";
   };
-  addEventListener("hashchange", followAddress);
+  addEventListener("hashchange", () => {
+    followAddress();
+    // A link further down the page has set up an experiment.
+    const above = part("controls").getBoundingClientRect().bottom < innerHeight / 2;
+    if (above && location.hash.includes("=")) root.scrollIntoView();
+  });
   followAddress();
 }
