@@ -8,7 +8,10 @@ function saveFromDisk(event) {
   event.preventDefault();
   window.qbSave = (text) => {
     const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
-    Object.assign(document.createElement("a"), { href, download: link.href.split("/").pop() }).click();
+    Object.assign(document.createElement("a"), {
+      href,
+      download: link.href.split("/").pop(),
+    }).click();
   };
   document.head.append(Object.assign(document.createElement("script"), { src: `${link.href}.js` }));
 }
@@ -50,4 +53,6 @@ addEventListener("DOMContentLoaded", () => {
   stackFigures();
   openTheClaim();
 });
-addEventListener("load", () => Promise.resolve(window.MathJax?.startup?.promise).then(reachWideParts));
+addEventListener("load", () =>
+  Promise.resolve(window.MathJax?.startup?.promise).then(reachWideParts),
+);

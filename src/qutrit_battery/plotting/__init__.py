@@ -1,8 +1,8 @@
 """The book's one plot style, and the curves and diagrams that several chapters share."""
 
 from .curves import colour_map, dynamics, mark_models, model_pair, rate_map
-from .diagrams import level_diagram, paths, schematic, verdict_tiles
-from .slider import slider, widget
+from .diagrams import cycle, level_diagram, paths, schematic, verdict_tiles
+from .slider import ratchet, slider, widget
 from .style import (
     COLOURS,
     ENERGY,
@@ -26,6 +26,7 @@ __all__ = [
     "WIDTH",
     "beta_label",
     "colour_map",
+    "cycle",
     "dynamics",
     "level_diagram",
     "mark_models",
@@ -34,6 +35,7 @@ __all__ = [
     "panels",
     "paths",
     "picture",
+    "ratchet",
     "rate_map",
     "schematic",
     "slider",

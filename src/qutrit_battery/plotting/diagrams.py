@@ -59,6 +59,26 @@ def schematic(ax: Axes) -> None:
     _frame(ax, (-2.7, 6.1), (-1, 3.5))
 
 
+def cycle(ax: Axes) -> None:
+    """The three steps of one cycle, with no symbols but the levels' names."""
+    _level(ax, (0.5, 0), "$g$", below=True, half=0.9)
+    _level(ax, (1.2, 3), "$h$", half=1.6)
+    _level(ax, (2.2, 1.3), "$e$", below=True, half=0.6)
+    steps = [
+        ((0, 0), (0, 3), "1. the drive\nlifts it", (-0.8, 1.5), DRIVE),
+        ((2.5, 3), (2.5, 1.3), "2. a quantum goes\nto the battery", (3.75, 2.6), COUPLING),
+        ((1.8, 1.3), (1.0, 0), "3. a photon\nleaves", (2.35, 0.4), USEFUL),
+    ]
+    for tail, head, words, at, colour in steps:
+        ax.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": colour, "lw": 1.5})
+        ax.text(*at, words, color=colour, ha="center", va="center")
+    ax.hlines([0, 0.75, 1.5, 2.25, 3], 5.1, 6.1, color="black", linewidth=2)
+    ax.annotate("", (5.6, 1.5), (5.6, 0.75), arrowprops={"arrowstyle": "-|>", "color": COUPLING})
+    for x, name in [(1.2, "charger"), (5.6, "battery")]:
+        ax.text(x, -0.85, name, ha="center", fontweight="bold")
+    _frame(ax, (-1.6, 6.3), (-1, 3.5))
+
+
 def level_diagram(charging: Axes, discharging: Axes) -> None:
     """The path up the ladder, and the path down that gamma_he opens."""
     ax = charging

@@ -30,6 +30,20 @@ def slider(runs: Mapping[str, Run], gamma_eg: float) -> str:
     return widget("slider", data, "draw", "slider")
 
 
+def ratchet() -> str:
+    """HTML with which a reader steps through the charging cycle."""
+    steps = [
+        "The charger rests in its lowest level, g. The battery is empty.",
+        "1. The drive lifts the charger to h.",
+        "2. The charger drops to e, and the battery takes the difference. So far, this step could "
+        "still run backwards.",
+        "3. The charger decays to g, and a photon leaves for good. From g it cannot take the "
+        "quantum back: the step is locked in.",
+    ]
+    full = "The battery is full, so step 2 has nowhere to go. The charger falls back to g."
+    return widget("ratchet", {"steps": steps, "full": full}, "ratchet")
+
+
 def widget(name: str, data: Any, *scripts: str) -> str:
     """The markup `name` from the folder web, with its style, `data` and `scripts` inside."""
 

@@ -10,7 +10,8 @@ const stored = ({ energy }) => energy.map((value) => value - energy[0]);
 
 // Why a number in the table is missing.
 function remark([full, effective], target) {
-  if (Number.isNaN(full.held)) return "The end depends on the start, or is too slow to resolve here.";
+  if (Number.isNaN(full.held))
+    return "The end depends on the start, or is too slow to resolve here.";
   const never = [full, effective].find(({ time }) => time === Infinity);
   if (!never) return `Charged means an ergotropy of ${target} N.`;
   const held = Math.max(never.held, 0).toFixed(4);
@@ -23,9 +24,7 @@ export function start(root, data) {
   const part = (name) => root.querySelector(`.qb-${name}`);
   const [storedChart, workChart] = [0, 1].map(() => chart(part("curves"), 160));
   const [map, histogram] = [0, 1].map(() => chart(part("populations"), 170));
-  const show = controls(part("controls"), data, (name, text) =>
-    go({ ...settings, [name]: text }),
-  );
+  const show = controls(part("controls"), data, (name, text) => go({ ...settings, [name]: text }));
   let settings = fromAddress(parameters, "");
   let [job, shown, target, pendingAddress] = [];
 
