@@ -1,6 +1,9 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Before you start
+    chapters:
+      - file: book/primer
   - caption: The paper
     chapters:
       - file: book/introduction

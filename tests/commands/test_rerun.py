@@ -53,6 +53,7 @@ G = qb.optimal_coupling(CHARGER, UNIFORM)
 # For each chapter: a figure, the index of a curve in it, and what that curve must now be.
 EXPECTED = {
     "index": ("result", 0, ergotropy(UNIFORM)),
+    "primer": ("rotating_wave", 1, lambda t: 0.8 * np.sin(1.25**0.5 * t) ** 2),
     "introduction": ("unitary_against_dissipative", 0, ergotropy(SPIN, 3)),
     "model": (
         "frames",

@@ -76,6 +76,7 @@ def _row(before: str, charger: Values, after: str, **own: Any) -> Values:
 AXIS = "gamma_eg_t_max points"
 CHAPTERS = {
     "index": _row("N", FIG_6, AXIS, points=121),
+    "primer": _row("points", {}, "", points=201),
     "introduction": _row("N", FIG_6, AXIS),
     "model": _row("N", FIG_6, "N_check omega_L", N_check=3),
     "effective": _row(
