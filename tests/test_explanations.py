@@ -381,3 +381,18 @@ def test_explore_the_three_experiments_come_out_as_the_page_says():
         assert [np.sign(run.stored_energy[0]) for run in runs] == signs
     above, below = (held(FIG_3, qb.Battery.uniform(50, loss=k), G_3) for k in (2.5e-4, 2e-4))
     assert above < 0.01 and below > 0.7
+
+
+def test_effective_the_steps_towards_the_bias():
+    Omega, Delta, delta, Gamma, gamma, x = np.random.default_rng(0).uniform(0.2, 1, 6)
+    hops = Omega * qutip.projection(3, 2, 0) + x * qutip.projection(3, 1, 2)
+    H = qutip.qdiags([[0, delta, Delta]], [0]) + hops + hops.dag()
+    jumps = [Gamma**0.5 * qutip.projection(3, 0, 2), gamma**0.5 * qutip.fock_dm(3, 1)]
+    rho = qutip.steadystate(H, jumps).full()
+    rho, S = rho / rho[2, 2], Gamma + gamma
+    M = Gamma * S * (delta**2 + gamma**2 / 4) + Gamma * gamma * Omega**2 + gamma * S * x**2
+    c = -x * Gamma * (Gamma * delta + gamma * Delta) / M
+    assert rho[2, 1] == approx(c)
+    assert Omega * rho[2, 0] == approx(-Delta - x * S * c / Gamma - 0.5j * Gamma)
+    assert Omega * rho[1, 0] == approx(-(delta * S * c + x * Gamma) / gamma - 0.5j * S * c)
+    assert rho[1, 1] == approx(S / gamma - c * (gamma * (Delta - delta) - delta * S) / (gamma * x))
