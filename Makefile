@@ -37,6 +37,7 @@ test: lint
 
 browser-test: book
 	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
+	npm install --silent --no-save --prefix .venv axe-core@4.14.1
 	$(SERIAL) $(BIN)/pytest -q -n auto -m browser tests
 
 refresh: $(READY)

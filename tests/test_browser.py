@@ -1,11 +1,13 @@
 """The built book in Chromium, with the network off."""
 
+import json
 import re
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import pytest
 import yaml
+from playwright.sync_api import expect
 
 from qutrit_battery.commands.chapters import SOURCE
 from qutrit_battery.commands.cli import main
@@ -14,6 +16,7 @@ pytestmark = pytest.mark.browser
 HTML = SOURCE / "_build" / "html"
 TOC = yaml.safe_load((SOURCE / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
+AXE = SOURCE / ".venv/node_modules/axe-core/axe.min.js"
 PROSE = """() => {
     const copy = (document.querySelector("article") ?? document.body).cloneNode(true);
     copy.querySelectorAll("pre, code, script, style, mjx-container").forEach(x => x.remove());
@@ -28,11 +31,13 @@ TYPESET = """async () => {
 
 @pytest.fixture
 def visit(browser):
-    page, problems = browser.new_page(offline=True, viewport={"width": 390, "height": 800}), []
+    page, problems = browser.new_page(offline=True), []
     page.on("requestfailed", lambda request: problems.append(request.url))
     page.on("pageerror", lambda error: problems.append(str(error)))
 
-    def open_page(path):
+    def open_page(path, width=390, scheme="light"):
+        page.set_viewport_size({"width": width, "height": 768})
+        page.emulate_media(color_scheme=scheme)
         # Local files leave the network idle before deferred scripts, such as MathJax, have run.
         page.goto(path.as_uri(), wait_until="load", timeout=120_000)
         page.evaluate(TYPESET)
@@ -64,8 +69,7 @@ def test_page_is_whole(name, visit):
     if source and "$$" in source.read_text("utf-8"):
         assert page.locator("mjx-container").count()
     assert len(page.inner_text("body")) > 200
-    page.set_viewport_size({"width": 1280, "height": 800})
-    visit(HTML / f"{name}.html")  # MathJax sizes formulas once, for the width that it finds
+    visit(HTML / f"{name}.html", 1280)  # MathJax sizes formulas once, for the width that it finds
     cut = "boxes => boxes.filter(x => x.scrollWidth > x.clientWidth + 2).map(x => x.textContent)"
     assert not page.locator("div.math, div.math mjx-container").evaluate_all(cut)
 
@@ -75,6 +79,8 @@ def test_a_reruns_page_is_whole(visit, tmp_path):
     page = visit(tmp_path / "effective.html")
     assert_whole(page)
     assert page.locator("mjx-container").count() > 20
+    for own in ("figures/fig03.csv", "effective.ipynb", "parameters.yml"):
+        assert page.locator(f'a[href="{own}"]').count() == 1
 
 
 def test_an_edition_is_marked_and_follows_its_file(visit, tmp_path):
@@ -94,3 +100,63 @@ def test_slider_moves_the_populations(visit):
         assert f"uniform: energy {energy}" in figure.inner_text()
         heights = bars.evaluate_all("bars => bars.map(bar => +bar.getAttribute('height'))")
         assert heights.index(max(heights)) == fullest
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(390, "dark"), (1366, "light")])
+@pytest.mark.parametrize("name", PAGES)
+def test_page_is_accessible(name, width, scheme, visit):
+    page = visit(HTML / f"{name}.html", width, scheme)
+    page.add_script_tag(path=AXE)
+    # The colours of code, and the formulas' own markup, are the theme's and MathJax's.
+    ours = {"include": ["article"], "exclude": [".highlight", "mjx-container"]}
+    faults = [
+        (fault["id"], fault["nodes"][0]["html"][:200])
+        for fault in page.evaluate("ours => axe.run(ours, {preload: false})", ours)["violations"]
+        if fault["impact"] in ("serious", "critical") or fault["id"] == "empty-table-header"
+    ]
+    assert not faults and not page.get_by_label("Toggle hidden content").count()
+
+
+def test_data_and_notebook_are_saved_from_a_file_address(visit):
+    page = visit(HTML / "book/spin.html")
+    saved = {}
+    for link in (page.get_by_text("data (CSV)").nth(1), page.get_by_text("page's notebook")):
+        with page.expect_download() as download:
+            link.click()
+        saved[download.value.suggested_filename] = Path(download.value.path()).read_bytes()
+    assert saved["fig06.csv"] == (HTML / "_data/spin/fig06.csv").read_bytes()
+    assert b"best constant" in saved["fig06.csv"]
+    assert "J = 25.0" in "".join(json.loads(saved["spin.ipynb"])["cells"][1]["source"])
+    assert page.get_by_label("Show code: Figure: energy and ergotropy of the spin for").count() == 1
+
+
+def test_a_phone_gets_stacked_figures(visit):
+    image = visit(HTML / "book/spin.html").locator("article img").nth(1)
+    assert image.evaluate("x => x.currentSrc").endswith("_data/spin/fig06.svg")
+
+
+def test_the_ratchet_steps_to_the_top(visit):
+    figure = visit(HTML / "book/index.html").locator(".qb-ratchet")
+    heights = []
+    for _ in range(13):
+        figure.get_by_role("button").click()
+        heights.append(int(figure.locator(".qb-level").get_attribute("cy")))
+    assert heights[:5] == [165, 130, 130, 130, 95] and heights[-1] == 25
+    assert "The battery is full" in figure.inner_text()
+
+
+def test_a_tile_opens_its_claim(visit):
+    page = visit(HTML / "book/review.html")
+    page.get_by_label("claim 3,").click()
+    expect(page.locator("#maximal-ergotropy")).to_have_attribute("open", "")
+
+
+def test_the_explorers_answer_stays_in_sight(visit):
+    page = visit(HTML / "book/explore.html", 1366)
+    expect(page.locator("[aria-pressed=true]")).to_have_text("Uniform ladder (Fig. 3)")
+    for step in (lambda: None, page.locator("#qb-gamma_eg_t_max").focus):
+        step()
+        expect(page.locator(".qb-answer")).to_be_in_viewport(ratio=1)
+    page.get_by_text("Give the battery a loss rate").click()
+    expect(page.locator(".qb-status")).to_contain_text("Never")
+    expect(page.locator(".qb-answer")).to_be_in_viewport(ratio=1)

@@ -9,7 +9,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 # The colour-blind-safe palette of Okabe and Ito, without its pale yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -59,7 +59,7 @@ def picture(figure: Figure, kind: str) -> bytes:
         if type(formatter := axis.get_major_formatter()) is ScalarFormatter:
             formatter.__class__ = _Ticks  # a new one would lose the axis's own settings
         if COUNTED.match(axis.get_label_text()) and axis.get_scale() == "linear":
-            axis.get_major_locator().set_params(integer=True)
+            axis.axes.locator_params(axis.axis_name, integer=True)  # type: ignore[arg-type]
     file = io.BytesIO()
     blank = {"png": "Software", "svg": "Date", "pdf": "CreationDate"}[kind]
     figure.savefig(file, format=kind, dpi=130 if kind == "png" else 200, metadata={blank: None})
@@ -77,17 +77,24 @@ def stack(figure: Figure) -> bool:
     shown = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
     if len(shown) == 1 and not shown[0].axison:
         return False
-    for part in figure.subfigs or [figure]:
+    parts: list[Any] = [*figure.subfigs] or [figure]
+    for part in parts:
         own = [ax for ax in shown if ax.figure is part]
-        for ax, place in zip(own, part.add_gridspec(len(own)), strict=True):
-            ax.set_subplotspec(place)
+        grid = part.add_gridspec(len(own))
+        for row, ax in enumerate(own):
+            ax.set_subplotspec(grid[row])
             ax.tick_params(labelbottom=True)
+            ax.set_xlabel(max(x.get_xlabel() for x in ax.get_shared_x_axes().get_siblings(ax)))
+            if isinstance(ax.xaxis.get_major_locator(), MaxNLocator):
+                ax.locator_params("x", nbins=4)
         for old in list(part.legends):
             labels = [text.get_text() for text in old.texts]
-            part.legend(old.legend_handles, labels, loc="outside lower center", ncols=2)  # type: ignore[arg-type]
+            part.legend(old.legend_handles, labels, loc="outside lower center", ncols=2)
             old.remove()
     figure.set_size_inches(NARROW, 2.6 * len(shown) + 0.8)
     figure.set_layout_engine("constrained")
+    if len(figure.axes) > len(shown):  # a colour bar needs a second round to find its place
+        figure.draw_without_rendering()
     return True
 
 

@@ -8,6 +8,8 @@ const PAUSE_AFTER = 60; // ms
 
 const stored = ({ energy }) => energy.map((value) => value - energy[0]);
 
+const equal = (a, b) => a === b || (a !== "" && b !== "" && Number(a) === Number(b));
+
 // Why a number in the table is missing.
 function remark([full, effective], target) {
   if (Number.isNaN(full.held))
@@ -50,7 +52,7 @@ export function start(root, data) {
     settings = wanted;
     show(settings, shown?.couplings[0]);
     for (const [button, preset] of presets) {
-      const same = Object.keys(preset).every((name) => preset[name] === settings[name]);
+      const same = Object.keys(preset).every((name) => equal(preset[name], settings[name]));
       button.setAttribute("aria-pressed", same);
     }
     clearTimeout(pendingAddress); // browsers limit how often the address may change
