@@ -107,8 +107,8 @@ def test_slider_moves_the_populations(visit):
 def test_page_is_accessible(name, width, scheme, visit):
     page = visit(HTML / f"{name}.html", width, scheme)
     page.add_script_tag(path=AXE)
-    # The colours of code, and the formulas' own markup, are the theme's and MathJax's.
-    ours = {"include": ["article"], "exclude": [".highlight", "mjx-container"]}
+    # The colours of code and the list of references are the markup of the theme and of Sphinx.
+    ours = {"include": ["article"], "exclude": [".highlight", ".citation-list"]}
     faults = [
         (fault["id"], fault["nodes"][0]["html"][:200])
         for fault in page.evaluate("ours => axe.run(ours, {preload: false})", ours)["violations"]

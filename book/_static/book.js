@@ -40,6 +40,10 @@ function reachWideParts() {
   for (const part of document.querySelectorAll("article :is(table, div.math, .qb-wide, pre)")) {
     if (part.scrollWidth > part.clientWidth) part.tabIndex = 0;
   }
+  // A fold's line is one control, so its formulas must not take the focus too.
+  for (const formula of document.querySelectorAll("summary mjx-container")) {
+    formula.removeAttribute("tabindex");
+  }
 }
 
 function openTheClaim() {

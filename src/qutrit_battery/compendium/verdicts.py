@@ -30,7 +30,7 @@ def typeset(plain: str) -> str:
 
     Example:
         >>> print(typeset("for gamma_he = 0, where Omega < gamma_eg"))
-        for $\\gamma_{he} = 0$, where $\\Omega \\lt \\gamma_{eg}$
+        for $\\gamma_{he} = 0$, where $\\Omega < \\gamma_{eg}$
     """
     return MATHS.sub(lambda match: f"${FORMULAS.get(match[0]) or _tex(match[0])}$", plain)
 
@@ -39,7 +39,7 @@ def _tex(formula: str) -> str:
     formula = re.sub(r"_(\w+)", r"_{\1}", formula)
     formula = re.sub(rf"\b(gamma(?=_)|{GREEK})", r"\\\1", formula)
     formula = re.sub(r"(\d)e(-?)0?(\d+)", r"\1\\times10^{\2\3}", formula)
-    return formula.replace("inf", r"\infty").replace(">>", r"\gg").replace("<", r"\lt")
+    return formula.replace("inf", r"\infty").replace(">>", r"\gg")
 
 
 def fold(claim: Mapping[str, Any], number: int) -> str:

@@ -50,8 +50,8 @@ def fast_excited_states(s: Setups) -> Finding:
     H_tilde = by_inversion.pieces(c, qb.Battery([1]), s.fig4.g)[0][1:3, 1:3]
     slow, fast = sorted(np.linalg.eigvals(H_tilde) / c.Omega, key=abs)
     text = (
-        f"In Fig. 4 one mixture of h and e turns at {abs(fast.real):.1f} Omega, but the other at only "
-        f"{abs(slow.real):.2f} Omega. That one is removed by its damping of "
+        f"In Fig. 4 one mixture of h and e turns at {abs(fast.real):.1f} Omega, but the other at "
+        f"only {abs(slow.real):.2f} Omega. That one is removed by its damping of "
         f"{-slow.imag:.2f} Omega, so Delta + delta >> Omega is not enough: the drive must be "
         "weak against it too."
     )

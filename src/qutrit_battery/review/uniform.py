@@ -140,8 +140,8 @@ def kink_fades_when_hot(s: Setups) -> Finding:
 
 @claim("Sec. III, Fig. 4", "effective", SMALL, PARTLY)
 def marginal_gamma_he(s: Setups) -> Finding:
-    """Beside Fig. 3, the discharge that gamma_he = gamma_eg opens in Fig. 4 has only a marginal
-    effect on charging."""
+    """Compared with gamma_he = 0, the discharge that gamma_he = gamma_eg opens has only a
+    marginal effect on charging."""
     c = s.fig4.charger
     as_broad = s.fig4.but(gamma_hg=c.gamma_hg + c.gamma_he, gamma_he=0)
     times = [case.time() for case in (s.fig3, as_broad, s.fig4)]
