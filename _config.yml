@@ -46,6 +46,7 @@ sphinx:
     latex_domain_indices: false
     latex_elements:
       papersize: a4paper
+      tableofcontents: \setcounter{tocdepth}{0}\sphinxtableofcontents
       extraclassoptions: openany,oneside
       printindex: ""
       fncychap: ""

@@ -32,6 +32,11 @@ def arrange(app: Sphinx, tree: nodes.document, _page: str) -> None:
     """`tree` is the whole book."""
     if app.builder.format == "latex":
         _title_the_opening(tree)
+        # The software is named once. At a chapter's end, that note could get a page to itself.
+        for note in [x for x in tree.findall(nodes.container) if "tag_colophon" in x["classes"]][
+            1:
+        ]:
+            note.parent.remove(note)
         _collect_solutions(tree)
         for image in list(tree.findall(nodes.image)):  # no page ends before a caption
             glue = nodes.raw("", r"\par\nopagebreak", format="latex")
@@ -51,8 +56,8 @@ def _collect_solutions(tree: nodes.document) -> None:
     for page in tree.findall(addnodes.start_of_file):
         own = [cell for cell in page.findall(nodes.container) if cell.get("solution")]
         if own:
-            last: Any = own[-1]
-            last.parent.append(nodes.paragraph(text="The solutions are at the back of the book."))
+            first: Any = own[0]  # under the heading and its opening sentence
+            first.parent[1].append(nodes.Text(" The solutions are at the back of the book."))
             back += [nodes.rubric(text=next(page.findall(nodes.title)).astext()), *own]
         for cell in own:
             cell.parent.remove(cell)
