@@ -8,7 +8,7 @@ LAB := .venv/lab
 LOCK := uv pip compile -q --universal --python-version 3.11 --no-annotate \
 	--custom-compile-command "make lock"
 
-.PHONY: book reproduce pdf lab lint check test browser-test refresh bench lock clean
+.PHONY: book reproduce pdf lab lint check test browser-test refresh diffs bench lock clean
 
 book: $(READY)
 	$(BIN)/qutrit-battery build --force
@@ -42,6 +42,10 @@ browser-test: book
 
 refresh: $(READY)
 	$(BIN)/python -m qutrit_battery.commands.refresh $(CHAPTERS)
+
+diffs: $(READY)
+	git config diff.notebook.textconv "$(BIN)/python -m nbconvert --to markdown --stdout --log-level ERROR"
+	git config diff.notebook.cachetextconv true
 
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py
