@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 from docutils import nodes
-from sphinx import addnodes
 from sphinx.application import Sphinx
 
 
@@ -24,7 +23,7 @@ def unfold(cell: Any) -> None:
 def _working(source: str) -> str:
     """The body of the function `solution`, without the sentence that it prints."""
     body = source.partition("def solution():\n")[2].rpartition("solution()")[0]
-    body = re.sub(r'(?ms)^    say\(\s*r?f?""".*?"""\s*\)\n', "", body)
+    body = re.sub(r'(?ms)^    say\(.*?"\s*\)\n', "", body)
     return re.sub(r"(?m)^    ", "", body).strip()
 
 
@@ -53,14 +52,13 @@ def _title_the_opening(tree: nodes.document) -> None:
 def _collect_solutions(tree: nodes.document) -> None:
     """They go to the back, so that no answer stands under its question."""
     back: list[nodes.Node] = []
-    for page in tree.findall(addnodes.start_of_file):
-        own = [cell for cell in page.findall(nodes.container) if cell.get("solution")]
-        if own:
-            first: Any = own[0]  # under the heading and its opening sentence
-            first.parent[1].append(nodes.Text(" The solutions are at the back of the book."))
-            back += [nodes.rubric(text=next(page.findall(nodes.title)).astext()), *own]
+    for section in tree.findall(nodes.section):
+        exercises: Any = section  # its title, a sentence, and then the exercises
+        if own := [x for x in exercises if isinstance(x, nodes.container) and x.get("solution")]:
+            exercises[1].append(nodes.Text(" The solutions are at the back of the book."))
+            back += [nodes.rubric(text=exercises.parent[0].astext()), *own]
         for cell in own:
-            cell.parent.remove(cell)
+            exercises.remove(cell)
     if back:
         start = (
             r"\chapter*{Solutions}\addcontentsline{toc}{chapter}{Solutions}\markboth{Solutions}{}"
