@@ -1,4 +1,4 @@
-"""Imports run only downwards, and only the commands open a notebook."""
+"""Imports run only downwards, and only the commands and the build open a notebook."""
 
 import ast
 from importlib.util import resolve_name
@@ -42,7 +42,8 @@ def test_imports_run_downwards():
     for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
         folder, text = path.relative_to(PACKAGE).parts[:-1], path.read_text(encoding="utf-8")
         assert not upward(text, ".".join(["qutrit_battery", *folder])), path
-        assert folder == ("commands",) or "nbformat" not in text and "_toc.yml" not in text, path
+        builds = folder == ("commands",) or path.name == "web_edition.py"
+        assert builds or "nbformat" not in text and "_toc.yml" not in text, path
 
 
 @pytest.mark.parametrize(

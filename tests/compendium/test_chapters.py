@@ -138,3 +138,8 @@ def test_the_committed_device_shows_its_cut_and_its_resonator():
 def test_a_user_is_told_whether_the_cut_decides(battery, words):
     charger = qb.Charger(Omega=0.01, gamma_he=0.03 if battery.anharmonicity else 0.01)
     assert words in outcomes.beyond_the_cut(charger, battery, 0.035)
+
+
+@pytest.mark.parametrize("name", [n for n in NAMES if n != "index" and "N" in defaults(n)])
+def test_a_chapter_opens_with_its_values(name):
+    assert "Values on this page" in text_of(code_cells(name)["set-up"].outputs)

@@ -34,7 +34,7 @@ def test_numbers_of_fig_3():
         "30.76 in the effective model, 31.51"
     )
     text = claims.uniform.top_level_populations.test(s)[0]
-    assert "0.0052, 0.0511, 0.1502" in text and "0.0030, 0.0407, 0.1377" in text
+    assert "0.0052, 0.0511 and 0.1502" in text and "0.0030, 0.0407 and 0.1377" in text
 
 
 def test_fluxonium_ratios():

@@ -65,8 +65,10 @@ class Chapter:
         if self.changed:
             listed = ", ".join(f"`{n} = {shown(value)}`" for n, value in self.changed.items())
             say(f"{CHANGED} {listed}.")
-        if name != "index" and (line := symbols.summary(self.values)):  # no symbol is known there
-            say(line)
+
+    def show_values(self) -> None:
+        """Name the physical parameters, with their units."""
+        say(symbols.summary(self.values))
 
     def _read(self) -> Values:
         given = first_cell.given(self._defaults, self._namespace)

@@ -35,15 +35,13 @@ ONLY_IF_SET = ("ladder", "dephasing", "loss", "anharmonicity", "n_hg", "n_eg", "
 
 
 def summary(values: Values) -> str:
-    """Markdown, grouped by unit. Nothing, for a chapter that has no charger."""
+    """Markdown, grouped by unit."""
     groups: dict[str, list[str]] = {}
     for name, value in values.items():
         stem, unit = re.sub("_(GHz|MHz|us|mK)$", "", name), PARAMETERS[name].unit
         if stem in SYMBOLS and (value or stem not in ONLY_IF_SET):
             symbol = SYMBOLS[stem] + r"/2\pi" * (unit == "MHz")
             groups.setdefault(unit, []).append(f"${symbol} = {_value(value)}$")
-    if not groups:
-        return ""
     if "battery" in values:
         groups["-"].insert(0, f"{values['battery']} battery")
     units = {"-": "", "E_B": ", in $E_B$", "1/E_B": ", in $1/E_B$", "us": ", in µs"}
