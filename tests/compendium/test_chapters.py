@@ -55,6 +55,7 @@ def test_no_drive_is_a_result(name):
         ("imperfections", {"Omega": 1e-4, "N": 10}, r"`n_eg` \| 4.33e-06 \| 1.1e-05"),
         ("derivation", {"gamma_hg": 0, "gamma_he": 0}, "Your charger has no series"),
         ("derivation", {"Omega": 0.1}, "no sign of convergence"),
+        ("chargers", {"Omega": 1, "N": 1}, "do not apply"),
         ("cost", {"gamma_hg": 0}, "yield is \\*\\*1\\*"),
         ("custom", {"battery": "oscillator", "N": 500, "Omega": 1e-6}, r"Steady energy \| 500 "),
         ("custom", {"delta": 0.2, "gamma_he": 0.01}, r"runs backwards\*\* on 3 of 3"),
