@@ -4,7 +4,7 @@
     python tests/paper_curves.py DIR [--unreduced]
 
 The full model comes from exponentials of QuTiP's Liouvillian among the elements of equal charge.
-With --unreduced it comes from `mesolve` on the whole density matrix, which takes about an hour.
+With --unreduced it comes from `mesolve` on the whole density matrix, which takes over an hour.
 """
 
 import re
