@@ -26,12 +26,6 @@ def run(kernel):
     return kernel
 
 
-def test_an_edited_chapter_does_not_agree_with_the_paper(run):
-    later = [c.source for name, c in code_cells("spin").items() if not name.startswith("sol")][1:]
-    text = run(first_cell(name="spin", J=2, gamma_he=0.05), *later)
-    assert "0.7014" in text and "do not apply" in text and "we agree" not in text
-
-
 def test_the_first_cell_takes_expressions_helpers_and_magics(run):
     more = "%matplotlib inline\nratio = 5\ngamma_eg = gamma_hg / ratio"
     text = run(first_cell(more, N=4), *START)
@@ -44,20 +38,9 @@ def test_a_near_miss_is_caught(line, meant, run):
     assert f"nearest valid name is {meant}" in text and "Steady" not in text
 
 
-@pytest.mark.parametrize("change", ["Omega = 0.02", first_cell(N=4, Omega=0.02)])
-def test_old_and_new_values_never_mix(change, run):
-    run(first_cell(N=4), *list(CUSTOM.values())[1:])
-    run(change)
-    for name in ("run", "result", "rates-plot", "approximations"):
-        text = run(CUSTOM[name])
-        assert "Omega is now 0.02" in text and "Rerun from the cell that starts `# Set-up`" in text
-    text = run(*list(CUSTOM.values())[1:])
-    assert "`Omega = 0.02`" in text and "| 2 | **broken** |" in text and "is now" not in text
-
-
-def test_a_skipped_cell_is_named(run):
-    run(first_cell(N=4), *START, "Omega = 0.02", CUSTOM["set-up"])
-    assert "Rerun from the cell that starts `# Charge the battery`" in run(CUSTOM["result"])
+def test_a_users_array_stays_an_array(run):
+    run(first_cell(name="spin"), code_cells("spin")["set-up"].source)
+    assert run("betas = np.array([0.1, 0.2])", "print(2 * betas)") == "[0.2 0.4]"
 
 
 def test_an_old_run_may_be_kept_for_comparison(run):

@@ -35,7 +35,6 @@ from . import (
     downloads,
     figure_data,
     first_cell,
-    live,
     symbols,
 )
 from .prose import num, rate, say, share, table
@@ -47,20 +46,21 @@ VIEW_ONLY = {"points", "N_check", "omega_L", "orders"}  # change nothing that th
 
 
 class Chapter:
-    """One run of a chapter. It replaces each parameter in `namespace` by its checked value."""
+    """One run of a chapter. It checks the parameters in `namespace`, and then leaves them alone.
 
-    def __init__(self, name: str, namespace: dict[str, Any]) -> None:
+    Each gets its standard form, since papermill passes 1e-3 as text. With `as_typed`, a NumPy array
+    stays an array, and `custom` takes a `Battery` for `battery`. Released notebooks expect lists.
+    """
+
+    def __init__(self, name: str, namespace: dict[str, Any], as_typed: bool = False) -> None:
         self.name, self._namespace = name, namespace
         self._defaults = default_values(name)
-        # A ladder sets N and battery. They are not the user's choice when the ladder changes.
-        self._implied: Values = getattr(namespace.get("chapter"), "_implied", {})
-        self.values = self._read()
+        self._read(as_typed)
         self.changed = {n: x for n, x in self.values.items() if x != self._defaults[n]}
         self._derived: Values = {}
         self._export = os.environ.get(EXPORT_VARIABLE)
         self._format = os.environ.get(FORMAT_VARIABLE) or "png"
         self._data = os.environ.get(DATA_VARIABLE) if self._format == "svg" else None
-        live.watch(namespace, self._read)
         use_style()
         if self.changed:
             listed = ", ".join(f"`{n} = {shown(value)}`" for n, value in self.changed.items())
@@ -70,15 +70,21 @@ class Chapter:
         """Name the physical parameters, with their units."""
         say(symbols.summary(self.values))
 
-    def _read(self) -> Values:
-        given = first_cell.given(self._defaults, self._namespace)
+    def _read(self, as_typed: bool) -> None:
+        typed, own = dict(self._namespace), set()
+        if as_typed:
+            own = {n for n in self._defaults if isinstance(typed.get(n), np.ndarray)}
+            if self.name == "custom" and isinstance(typed.get("battery"), Battery):
+                own.add("battery")
+                del typed["battery"]
+        given = first_cell.given(self._defaults, typed)
         if given.get("ladder"):
-            given = {n: x for n, x in given.items() if self._implied.get(n) != x}
-        values = complete(self._defaults, given)
-        self._implied.clear()
-        self._implied |= {n: x for n, x in values.items() if x != (self._defaults | given)[n]}
-        self._namespace.update(copy.deepcopy(values))
-        return values
+            # A ladder sets N and battery. They are not the user's choice when the ladder changes.
+            earlier = getattr(typed.get("chapter"), "_implied", {})
+            given = {n: x for n, x in given.items() if earlier.get(n) != x}
+        self.values = complete(self._defaults, given)
+        self._implied = {n: x for n, x in self.values.items() if x != (self._defaults | given)[n]}
+        self._namespace.update(copy.deepcopy({n: self.values[n] for n in self.values.keys() - own}))
 
     def paper(self, statement: str) -> str:
         """`statement` about the paper's values, or a note that it does not apply to this run."""
@@ -88,8 +94,8 @@ class Chapter:
 
     def auto(self, name: str, rule: Callable[[], Any]) -> Any:
         """The parameter's value, or the result of `rule` where it was left open."""
-        if self.values[name] not in ("auto", "optimal"):
-            return self.values[name]
+        if not isinstance(value := self._namespace[name], str):
+            return value
         self.record(**{name: (value := rule())})
         return value
 
