@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 from unittest import mock
 
 import nbformat
@@ -31,7 +32,7 @@ def said(name, **values):
         for cell in code_cells(name).values():
             if not cell.id.startswith(("parameters", "solution")):
                 exec(cell.source, namespace)
-    return " ".join(output.getvalue().split())
+    return plain(output.getvalue())
 
 
 def text_of(outputs):
@@ -39,7 +40,12 @@ def text_of(outputs):
     parts = (
         (x.get("text"), x.get("data", {}).get("text/markdown"), x.get("evalue")) for x in outputs
     )
-    return " ".join(" ".join(filter(None, sum(parts, ()))).split())
+    return plain(" ".join(filter(None, sum(parts, ()))))
+
+
+def plain(text):
+    """On one line, and without the frame of a caption."""
+    return " ".join(re.sub("</?div[^>]*>", "", text).split())
 
 
 @contextlib.contextmanager

@@ -35,11 +35,13 @@ from . import (
     downloads,
     figure_data,
     first_cell,
+    prose,
     symbols,
 )
 from .prose import num, rate, say, share, table
+from .symbols import values_of
 
-__all__ = ["Chapter", "num", "rate", "say", "share", "table"]
+__all__ = ["Chapter", "num", "rate", "say", "share", "table", "values_of"]
 
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 VIEW_ONLY = {"points", "N_check", "omega_L", "orders"}  # change nothing that the paper quotes
@@ -125,8 +127,9 @@ class Chapter:
         bundle = {MEDIA_TYPES[self._format]: text, "text/plain": figure_data.summary(figure)}
         display(bundle | ({"text/html": html} if html else {}), raw=True)
         if self.changed.keys() - VIEW_ONLY and any(figure_data.series(figure)):
+            # Only released notebooks call a figure the paper's.
             caption = re.sub(r"\*\*(Fig\. \d+) of the paper", r"**Your version of \1", caption)
-        say(caption)
+        say(prose.caption(caption))
         if self._export:
             self._save(figure, name, image)
         elif self._data:
@@ -147,6 +150,7 @@ class Chapter:
     def _publish(self, figure: Figure, name: str) -> None:
         """For a web page: a link to the data, and a picture that its script shows on a phone."""
         stem, link, narrow = Path(str(self._data), self.name, name), "", ""
+        is_map = any(each.columns.shape[1] == 3 for each in figure_data.series(figure))
         stem.parent.mkdir(parents=True, exist_ok=True)
         figure_data.write_csv(figure, data := stem.with_suffix(".csv"))
         if data.exists():
@@ -155,7 +159,7 @@ class Chapter:
         if stack(figure):
             stem.with_suffix(".svg").write_bytes(picture(figure, "svg"))
             narrow = f"../{downloads.FOLDER}/{self.name}/{name}.svg"
-        say(f'<p class="qb-try" data-narrow="{narrow}">{link}</p>')
+        say(f'<p class="qb-try{" qb-map" * is_map}" data-narrow="{narrow}">{link}</p>')
 
     def explore(self, **changes: Any) -> None:
         """In the book's web pages, link to the explorer with this run's values and `changes`."""
@@ -191,7 +195,7 @@ class Chapter:
         """Name the values and the software behind this run."""
         values = ", ".join(f"`{n} = {shown(x)}`" for n, x in self.values.items())
         software = ", ".join(f"{n} {v}" for n, v in versions().items())
-        say(f"Computed for {values}, with {software}.")
+        say(f"The parameters were {values}. The software was {software}.")
         if self._export:
             say(f"This run's [notebook]({self.name}.ipynb) and [parameters](parameters.yml).")
         elif self._data:

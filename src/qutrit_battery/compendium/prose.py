@@ -16,6 +16,12 @@ def say(text: str) -> None:
     display(Markdown(inspect.cleandoc(text)))
 
 
+def caption(text: str, kind: str = "figure") -> str:
+    """Markdown that sets the caption of a figure or a table off from the running text."""
+    opening = f'<div class="qb-{kind}-caption" style="font-size: 0.88em">'
+    return f"{opening}\n\n{inspect.cleandoc(text)}\n\n</div>"
+
+
 def num(value: float, spec: str = ".4g", noise: float = NOISE) -> str:
     """A number for prose. Rounding `noise` reads as 0, inf as never, and nan as undefined."""
     if not math.isfinite(value):
@@ -36,8 +42,9 @@ def share(value: float, spec: str = ".4f") -> str:
     return "unknown" if math.isnan(value) else num(value, spec)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Show a table; floats get four digits."""
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "") -> None:
+    """Show a table under its caption `title`. Floats get four digits."""
     lines = [header, ["---"] * len(header), *rows]
     cells = [[num(x) if isinstance(x, float) else str(x) for x in line] for line in lines]
-    say("\n".join("| " + " | ".join(x.replace("|", "\\|") for x in line) + " |" for line in cells))
+    text = "\n".join("| " + " | ".join(x.replace("|", "\\|") for x in line) + " |" for line in cells)
+    say(f"{caption(title, 'table')}\n\n{text}" if title else text)

@@ -1,9 +1,10 @@
-"""A chapter's physical parameters, as one line for a reader."""
+"""Physical parameters, as one line for a reader."""
 
 import math
 import re
 from typing import Any
 
+from ..model.charger import Charger
 from ..parameters.meanings import PARAMETERS
 from ..parameters.reading import Values
 
@@ -32,6 +33,12 @@ for pair in ("hg", "eg", "he"):
     SYMBOLS[f"lifetime_{pair}"] = rf"1/\gamma_{{{pair}}}"
     SYMBOLS[f"n_{pair}"] = rf"\bar n_{{{pair}}}"
 ONLY_IF_SET = ("ladder", "dephasing", "loss", "anharmonicity", "n_hg", "n_eg", "n_he")
+
+
+def values_of(charger: Charger, *leave_out: str) -> str:
+    """For a caption: the values of the charger that was drawn."""
+    shown = {n: x for n, x in vars(charger).items() if x or n not in ONLY_IF_SET}
+    return ", ".join(f"${SYMBOLS[n]} = {_value(x)}$" for n, x in shown.items() if n not in leave_out)
 
 
 def summary(values: Values) -> str:

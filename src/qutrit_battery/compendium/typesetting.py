@@ -26,7 +26,7 @@ MENTION = re.compile(
     rf"\bEqs?\.\s{EQUATION}{MORE.format(EQUATION)}|\bFig\.\s{FIGURE}|"
     rf"\bFigs\.\s{FIGURE}{MORE.format(FIGURE)}"
 )
-CAPTION = re.compile(r"Fig\. (\d+) of the paper|Your version of Fig\. (\d+)")
+CAPTION = re.compile(r"Fig\. (\d+)\. ")
 NOT_PROSE = nodes.FixedTextElement, nodes.literal, nodes.math, nodes.reference, nodes.title
 
 
@@ -105,7 +105,7 @@ def _numbered(tree: nodes.document) -> Iterator[tuple[nodes.Element, list[str]]]
             while cell.parent and cell.get("nb_element") != "cell_code_output":
                 cell = cell.parent
             if cell.parent:
-                yield cell[0], [f"fig-{figure[1] or figure[2]}"]
+                yield cell[0], [f"fig-{figure[1]}"]
 
 
 def link_mentions(app: Sphinx, tree: nodes.document, page: str) -> None:
