@@ -48,12 +48,24 @@ sphinx:
       papersize: a4paper
       tableofcontents: \setcounter{tocdepth}{0}\sphinxtableofcontents
       extraclassoptions: openany,oneside
+      maketitle: |
+        \begin{titlepage}\centering\vspace*{5cm}
+          {\Huge\sffamily\bfseries Qutrit-mediated charging\par}\vspace{1.5cm}
+          {\large An independent companion to\par}\medskip
+          {\Large\itshape Dissipative qutrit-mediated stable charging\par}\medskip
+          {\large by Chen-yi Zhang and Jun Jing, arXiv:2505.00271\par}\vfill
+          The companion is by the qutrit-battery contributors.\par
+          \csname @date\endcsname
+        \end{titlepage}
       printindex: ""
       fncychap: ""
       preamble: |
         \newenvironment{sphinxVerbatimInput}{}{}
         \newenvironment{sphinxVerbatimOutput}{}{}
         \newenvironment{sphinxclasstag_colophon}{\par\footnotesize\raggedright}{\par}
+        \newenvironment{figurecaption}{\list{}{\leftmargin1.5em\rightmargin1.5em}\item\small\sffamily}{\endlist}
+        \newenvironment{tablecaption}{\needspace{9\baselineskip}\figurecaption}{\endfigurecaption\nopagebreak}
+        \setcounter{secnumdepth}{-2}  % the titles carry the paper's numbers
         \newcolumntype{T}{L}
         \renewcommand{\_}{\textunderscore\allowbreak}
         \renewenvironment{sphinxthebibliography}[1]

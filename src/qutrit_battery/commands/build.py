@@ -16,14 +16,14 @@ from joblib import cpu_count
 from nbformat import NotebookNode
 from tqdm import tqdm
 
-from ..compendium import CHANGED, downloads
+from ..compendium import downloads
 from ..parameters.defaults import defaults
 from ..parameters.files import to_yaml
 from ..parameters.meanings import PARAMETERS
 from ..parameters.reading import Pairs, Values, complete, read_values
 from ..parameters.spelling import InputError
 from . import chapters
-from .execute import RunError, execute
+from .execute import RunError, changes_defaults, execute
 from .results import result_folder
 from .signals import postponed
 
@@ -72,7 +72,7 @@ def build(
         for name, notebook in _executed(shares, "pdf" if pdf else "svg", workers, data).items():
             path = chapters.notebooks()[name].relative_to(chapters.SOURCE)
             nbformat.write(notebook, source / path)
-            edited += [name] * (not shares[name] and _changes_defaults(notebook))
+            edited += [name] * (not shares[name] and changes_defaults(notebook))
         record |= {"edition": bool(given or edited), "edited_chapters": edited}
         if edited:
             print(f"note: not the paper's values in {', '.join(edited)}", file=sys.stderr)
@@ -124,11 +124,6 @@ def _executed(
             stop.requested = True
             pool.shutdown(cancel_futures=True)
             raise
-
-
-def _changes_defaults(notebook: NotebookNode) -> bool:
-    outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
-    return any(x.get("data", {}).get("text/markdown", "").startswith(CHANGED) for x in outputs)
 
 
 def _config(given: Values, edited: list[str]) -> str:

@@ -9,7 +9,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from tqdm import tqdm
 
-from ..compendium import DATA_VARIABLE, EXPORT_VARIABLE, FORMAT_VARIABLE
+from ..compendium import CHANGED, DATA_VARIABLE, EXPORT_VARIABLE, FORMAT_VARIABLE
 from ..parameters.defaults import defaults, parameters_cell
 from ..parameters.reading import Values
 from . import chapters, kernel
@@ -71,7 +71,22 @@ def execute(
             raise RunError(f"{name} failed in {place}: the kernel died") from None
         except KeyboardInterrupt:
             raise RunError(f"{name} was interrupted in {place}") from None
+    if changes_defaults(executed):
+        _fold_findings(executed)
     return _without_run_details(executed)
+
+
+def changes_defaults(notebook: NotebookNode) -> bool:
+    """Whether the chapter ran with other values, given to it or saved in it."""
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+    return any(x.get("data", {}).get("text/markdown", "").startswith(CHANGED) for x in outputs)
+
+
+def _fold_findings(notebook: NotebookNode) -> None:
+    summary = "<summary>What the book finds with its default values</summary>"
+    for cell in notebook.cells:
+        if "finding" in cell.metadata.get("tags", ()):
+            cell.source = f'<details class="qb-folded">{summary}\n\n{cell.source}\n\n</details>'
 
 
 def _set_parameters(notebook: NotebookNode, name: str, values: Values) -> None:

@@ -3,6 +3,4 @@
 EXPORT_VARIABLE = "QUTRIT_BATTERY_EXPORT"  # tells a chapter where to save its figures
 CHANGED = "**This run changes the defaults:**"
 FORMAT_VARIABLE = "QUTRIT_BATTERY_FIGURES"  # png, svg or pdf: the format in which it shows them
-
-
 DATA_VARIABLE = "QUTRIT_BATTERY_DATA"  # in a build of web pages, where the files to save go

@@ -44,6 +44,10 @@ from .symbols import values_of
 __all__ = ["Chapter", "num", "rate", "say", "share", "table", "values_of"]
 
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
+FINDINGS = (
+    " The figures and tables show this run. A passage that opens with *With the paper's values* or"
+    " *With the default values* does not describe it."
+)
 VIEW_ONLY = {"points", "N_check", "omega_L", "orders"}  # change nothing that the paper quotes
 
 
@@ -66,7 +70,7 @@ class Chapter:
         use_style()
         if self.changed:
             listed = ", ".join(f"`{n} = {shown(value)}`" for n, value in self.changed.items())
-            say(f"{CHANGED} {listed}.")
+            say(f"{CHANGED} {listed}." + FINDINGS * as_typed)
 
     def show_values(self) -> None:
         """Name the physical parameters, with their units."""
