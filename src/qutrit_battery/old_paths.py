@@ -23,7 +23,7 @@ MOVED = {
     "compendium.fluxonium": "analysis.fluxonium",
     "compendium.moments": "review.moments",
     "compendium.parameters": "parameters.systems",
-    "compendium.scales": "compendium.outcomes analysis.time_axis",
+    "compendium.scales": "compendium.outcomes analysis.time_axis analysis.quench",
     "compendium.sweeps": "sweeps.run",
     "dynamics": "analysis.charging analysis.run",
     "effective": "model.effective",

@@ -1,5 +1,6 @@
 """The paper's rule for retuning the coupling while the battery charges."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from .. import validation as check
 from ..model import captions
 from ..model.battery import Battery
 from ..model.charger import Charger, qutrit_only
-from ..model.effective import optimal_coupling
+from ..model.effective import best_constant_coupling, optimal_coupling
 from ..model.schedule import Schedule
 from ..model.system import System
 from ..solver.propagator import Propagator, Stats
@@ -72,12 +73,22 @@ def quench_time(charger: Charger, battery: Battery) -> float:
         >>> qb.quench_time(qb.Charger(Omega=0.01, gamma_he=0.01), qb.Battery.oscillator(50))
         500.0
     """
+    return _scaled(charger, battery, optimal_coupling)
 
+
+@qutrit_only
+def auto_quench_time(charger: Charger, battery: Battery) -> float:
+    """The paper's gamma_eg tau = 500, scaled as the climb at the best constant coupling is.
+
+    The unquenched climb of `quench_time` goes as N^2, and the time worth waiting about as N.
+    """
+    return _scaled(charger, battery, best_constant_coupling)
+
+
+def _scaled(charger: Charger, battery: Battery, coupling: Callable[[Charger, Battery], float]) -> float:
     def climb(c: Charger, b: Battery) -> float:
-        return c.gamma_eg * transit_time(c, b, optimal_coupling(c, b))
+        return c.gamma_eg * transit_time(c, b, coupling(c, b))
 
     paper = climb(Charger(**captions.FIG_6), Battery.oscillator(captions.N))
-    return (
-        float(f"{captions.GAMMA_EG_TAU * climb(charger, battery) / paper:.2g}")
-        or captions.GAMMA_EG_TAU
-    )
+    tau = captions.GAMMA_EG_TAU * climb(charger, battery) / paper
+    return float(f"{tau:.2g}") or captions.GAMMA_EG_TAU

@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 from ..analysis.arrival import arrival_time
 from ..analysis.closed_form import rung_bias
 from ..analysis.currents import steady_current
-from ..analysis.quench import quench_schedule, quench_time
+from ..analysis.quench import auto_quench_time, quench_schedule
 from ..analysis.steady_state import SteadyState, steady_state
 from ..analysis.time_axis import rung_current
 from ..model.battery import Battery
@@ -23,7 +23,7 @@ from ..validation import NotUniqueError, ToleranceError
 def three_batteries(charger: Charger, N: int) -> dict[str, tuple[Battery, float | Schedule]]:
     """Each battery with the coupling that the paper recommends for it."""
     uniform, spin, oscillator = Battery.uniform(N), Battery.spin(N / 2), Battery.oscillator(N)
-    tau = quench_time(charger, oscillator) / charger.gamma_eg
+    tau = auto_quench_time(charger, oscillator) / charger.gamma_eg
     return {
         "uniform": (uniform, optimal_coupling(charger, uniform)),
         "spin": (spin, optimal_coupling(charger, spin, N / 2)),
