@@ -4,6 +4,7 @@ import qutip
 from systems import DEFAULT, STRONG
 
 import qutrit_battery as qb
+from qutrit_battery.analysis.charging_time import saturation_time
 
 LADDER = qb.Battery.uniform(6)
 
@@ -57,3 +58,16 @@ def test_a_percentage_is_refused():
 def test_very_slow_is_not_never():
     slow, slower = (qb.charging_time(qb.Charger(Omega=x), LADDER, 0.035) for x in (1e-6, 2e-9))
     assert slower / slow == pytest.approx(500**2, rel=1e-5)
+
+
+def test_the_papers_quench_saturates_though_it_never_charges_to_99_per_cent():
+    charger, battery = qb.Charger(Omega=0.01, gamma_he=0.01), qb.Battery.oscillator(50)
+    system = charger, battery, qb.quench_schedule(charger, battery, 5e4)
+    time = saturation_time(*system)
+    assert qb.charging_time(*system) == np.inf and time == pytest.approx(207500, abs=50)
+    assert qb.charge(*system, time).ergotropy[0] / 50 == pytest.approx(0.99 * 0.9885, abs=1e-4)
+
+
+def test_a_battery_that_ends_empty_has_no_saturation_time():
+    backwards = qb.Charger(delta=0.2, gamma_he=0.01), qb.Battery.uniform(50)
+    assert np.isnan(saturation_time(*backwards, qb.optimal_coupling(*backwards)))

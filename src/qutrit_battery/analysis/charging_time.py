@@ -23,6 +23,7 @@ from ..states import spectrum
 from ..validation import Array, ToleranceError
 from .charging import charge
 from .initial import read_initial
+from .steady_state import steady_state
 
 LONGEST = 1e60
 ROUGH = 1e-5  # a tolerance that rounding errors rarely reach
@@ -69,6 +70,29 @@ def charging_time(
             if tolerance < ROUGH and _search(sector, start, schedule, lowered, ROUGH) == math.inf:
                 return math.inf
         raise
+
+
+def saturation_time(
+    charger: AnyCharger,
+    battery: Battery,
+    g: float | Schedule,
+    fraction: float = 0.99,
+    *,
+    initial: Any = None,
+    model: str = "full",
+) -> float:
+    """The first time, in 1/E_B, at which the ergotropy reaches `fraction` of its steady value.
+
+    Unlike `charging_time`, it is finite for a battery that settles a little short of full. It is
+    nan for one that ends with no ergotropy.
+    """
+    share = steady_state(charger, battery, g, model=model).ergotropy / battery.energies[-1]
+    if share < 1e-6:
+        return math.nan
+    target = check.number("fraction", fraction, 0, 1) * min(share, 1)
+    if fraction == 1:
+        return math.inf
+    return charging_time(charger, battery, g, target, initial=initial, model=model)
 
 
 def _search(

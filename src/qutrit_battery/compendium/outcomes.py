@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from ..analysis.arrival import arrival_time
+from ..analysis.charging_time import saturation_time
 from ..analysis.closed_form import rung_bias
 from ..analysis.currents import steady_current
 from ..analysis.quench import auto_quench_time, quench_schedule
@@ -37,6 +39,14 @@ def held(charger: AnyCharger, battery: Battery, g: float | Schedule) -> SteadySt
         return steady_state(charger, battery, g)
     except ValueError:
         return SteadyState(np.full(battery.N + 1, np.nan), np.full(3, np.nan), math.nan, math.nan)
+
+
+def saturation(charger: AnyCharger, battery: Battery, *rest: Any, **options: Any) -> float:
+    """`saturation_time`, or nan where there is no one steady state to approach."""
+    try:
+        return saturation_time(charger, battery, *rest, **options)
+    except (NotUniqueError, ToleranceError):
+        return math.nan
 
 
 def fullest_coupling(charger: Charger, battery: Battery) -> float:
