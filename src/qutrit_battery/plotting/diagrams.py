@@ -28,6 +28,14 @@ def _arrow(ax: Axes, tail: Point, head: Point, label: str, label_at: Point, colo
     ax.text(*label_at, label, color=colour, ha="center", va="center", fontsize=11)
 
 
+def _detuning(ax: Axes, x: float, dotted: Point, y: Point, label: str) -> None:
+    """A dotted line at y[0] over the range `dotted`, and at x its distance to the level at y[1]."""
+    ax.hlines(y[0], *dotted, color="0.45", linewidth=1, linestyle=":")
+    style = {"arrowstyle": "|-|,widthA=0.2,widthB=0.2", "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", (x, y[0]), (x, y[1]), arrowprops=style)
+    ax.text(x + 0.12, sum(y) / 2, label, va="center_baseline", fontsize=11)
+
+
 def _frame(ax: Axes, x: Point, y: Point) -> None:
     ax.set(xlim=x, ylim=y)
     ax.set_axis_off()
@@ -35,20 +43,25 @@ def _frame(ax: Axes, x: Point, y: Point) -> None:
 
 def schematic(ax: Axes) -> None:
     """Source, charger and battery."""
+    drive, step = 3.0, 1.0  # omega_L and E_B
+    h, e = drive + 0.45, drive - step + 0.25
     box = {"boxstyle": "round,pad=0.5", "facecolor": "white", "edgecolor": DRIVE}
     ax.text(-1.9, 1.5, "drive at\n$\\omega_L$", ha="center", va="center", bbox=box)
     ax.annotate("", (-0.8, 1.5), (-1.35, 1.5), arrowprops={"arrowstyle": "-|>", "color": DRIVE})
     _level(ax, (0.2, 0), r"$|g\rangle$", below=True, half=0.8)
-    _level(ax, (0.9, 3), r"$|h\rangle$", half=1.5)
-    _level(ax, (2.0, 1.3), r"$|e\rangle$", below=True)
-    _arrow(ax, (-0.35, 0), (-0.35, 3), r"$\Omega$", (-0.58, 1.5), DRIVE)
-    _arrow(ax, (0.15, 3), (0.15, 0), r"$\gamma_{hg}$", (0.45, 1.9), WASTE)
-    _arrow(ax, (1.6, 3), (1.6, 1.3), r"$\gamma_{he}$", (1.3, 2.2), WASTE)
-    _arrow(ax, (1.6, 1.3), (0.7, 0), r"$\gamma_{eg}$", (1.45, 0.45), USEFUL)
-    _arrow(ax, (2.25, 3), (2.25, 1.3), "", (0, 0), COUPLING)
-    _arrow(ax, (2.45, 2.15), (4.0, 1.6), r"$gA_n$", (3.3, 2.15), COUPLING)
-    _arrow(ax, (4.25, 1.25), (4.25, 1.95), "", (0, 0), COUPLING)
-    for y, name in [(0, "0"), (0.7, None), (1.25, "n"), (1.95, "n+1"), (2.5, None), (3, "N")]:
+    _level(ax, (1.0, h), r"$|h\rangle$", half=1.6)
+    _level(ax, (1.75, e), "", half=0.85)
+    ax.text(0.7, e, r"$|e\rangle$", ha="center", va="center")
+    _detuning(ax, 2.75, (-0.6, 2.75), (drive, h), r"$\Delta$")
+    _detuning(ax, 2.75, (1.9, 2.75), (drive - step, e), r"$\delta$")
+    _arrow(ax, (-0.35, 0), (-0.35, drive), r"$\Omega$", (-0.58, 1.5), DRIVE)
+    _arrow(ax, (0.1, h), (0.1, 0), r"$\gamma_{hg}$", (0.4, 1.4), WASTE)
+    _arrow(ax, (1.2, h), (1.2, e), r"$\gamma_{he}$", (1.5, 2.7), WASTE)
+    _arrow(ax, (1.4, e), (0.7, 0), r"$\gamma_{eg}$", (1.4, 1.0), USEFUL)
+    _arrow(ax, (2.2, drive), (2.2, drive - step), "", (0, 0), COUPLING)
+    _arrow(ax, (2.35, 2.65), (4.15, 2.0), r"$gA_n$", (3.55, 2.55), COUPLING)
+    _arrow(ax, (4.3, 1.3), (4.3, 1.3 + step), r"$E_B$", (4.6, 1.8), COUPLING)
+    for y, name in [(0, "0"), (0.7, ""), (1.3, "n"), (1.3 + step, "n+1"), (2.9, ""), (h, "N")]:
         if name:
             ax.hlines(y, 4.0, 5.1, color="black", linewidth=2)
             ax.text(5.2, y, rf"$|{name}\rangle$", va="center")
@@ -56,24 +69,26 @@ def schematic(ax: Axes) -> None:
             ax.text(4.55, y - 0.05, r"$\vdots$", ha="center", va="center")
     for x, name in [(-1.9, "source"), (0.9, "charger"), (4.55, "battery")]:
         ax.text(x, -0.85, name, ha="center", fontweight="bold")
-    _frame(ax, (-2.7, 6.1), (-1, 3.5))
+    _frame(ax, (-2.7, 6.1), (-1, 3.95))
 
 
 def cycle(ax: Axes) -> None:
     """The three steps of one cycle, with no symbols but the levels' names."""
+    step = 0.75  # of the battery, and from h to e
     _level(ax, (0.5, 0), "$g$", below=True, half=0.9)
     _level(ax, (1.2, 3), "$h$", half=1.6)
-    _level(ax, (2.2, 1.3), "$e$", below=True, half=0.6)
+    _level(ax, (2.2, 3 - step), "$e$", below=True, half=0.6)
     steps = [
         ((0, 0), (0, 3), "1. the drive\nlifts it", (-0.8, 1.5), DRIVE),
-        ((2.5, 3), (2.5, 1.3), "2. a quantum goes\nto the battery", (3.75, 2.6), COUPLING),
-        ((1.8, 1.3), (1.0, 0), "3. a photon\nleaves", (2.35, 0.4), USEFUL),
+        ((2.5, 3), (2.5, 3 - step), "2. a quantum goes\nto the battery", (3.9, 2.6), COUPLING),
+        ((1.8, 3 - step), (1.0, 0), "3. a photon\nleaves", (2.15, 0.9), USEFUL),
     ]
     for tail, head, words, at, colour in steps:
         ax.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": colour, "lw": 1.5})
         ax.text(*at, words, color=colour, ha="center", va="center")
-    ax.hlines([0, 0.75, 1.5, 2.25, 3], 5.1, 6.1, color="black", linewidth=2)
-    ax.annotate("", (5.6, 1.5), (5.6, 0.75), arrowprops={"arrowstyle": "-|>", "color": COUPLING})
+    ax.hlines([step * n for n in range(5)], 5.1, 6.1, color="black", linewidth=2)
+    rise = {"arrowstyle": "-|>", "color": COUPLING, "lw": 1.5}
+    ax.annotate("", (5.6, 2 * step), (5.6, step), arrowprops=rise)
     for x, name in [(1.2, "charger"), (5.6, "battery")]:
         ax.text(x, -0.85, name, ha="center", fontweight="bold")
     _frame(ax, (-1.6, 6.3), (-1, 3.5))
@@ -81,31 +96,35 @@ def cycle(ax: Axes) -> None:
 
 def level_diagram(charging: Axes, discharging: Axes) -> None:
     """The path up the ladder, and the path down that gamma_he opens."""
+    drive, h, e = 2.3, 3.1, 2.6
     ax = charging
     _level(ax, (0, 0), r"$|g,n\rangle$", below=True)
-    _level(ax, (0, 3), r"$|h,n\rangle$")
-    _level(ax, (3, 2.6), r"$|e,n+1\rangle$")
+    _level(ax, (0, h), r"$|h,n\rangle$")
+    _level(ax, (3, e), r"$|e,n+1\rangle$")
     _level(ax, (3, 0), r"$|g,n+1\rangle$", below=True)
-    _arrow(ax, (-0.25, 0), (-0.25, 3), r"$\Omega$", (-0.5, 1.5), DRIVE)
-    _arrow(ax, (0.25, 3), (0.25, 0), r"$\gamma_{hg}$", (0.62, 1.5), WASTE)
-    _arrow(ax, (0.6, 3), (2.4, 2.6), r"$gA_n$", (1.5, 3.1), COUPLING)
-    _arrow(ax, (3, 2.6), (3, 0), r"$\gamma_{eg}$", (3.37, 1.3), USEFUL)
+    _detuning(ax, -0.5, (-0.55, 3.7), (drive, h), r"$\Delta$")
+    _detuning(ax, 3.7, (3.7, 3.7), (drive, e), r"$\delta$")
+    _arrow(ax, (-0.25, 0), (-0.25, drive), r"$\Omega$", (-0.5, 1.2), DRIVE)
+    _arrow(ax, (0.25, h), (0.25, 0), r"$\gamma_{hg}$", (0.62, 1.2), WASTE)
+    _arrow(ax, (0.6, h), (2.4, e), r"$gA_n$", (1.55, 3.15), COUPLING)
+    _arrow(ax, (3, e), (3, 0), r"$\gamma_{eg}$", (3.37, 1.2), USEFUL)
     _arrow(ax, (0.6, 0), (2.4, 0), r"$\gamma_{n,\rm eff}$", (1.5, 0.3), "black")
 
     ax = discharging
     _level(ax, (3.2, 0), r"$|g,n\rangle$", below=True)
-    _level(ax, (3.2, 3), r"$|h,n\rangle$")
-    _level(ax, (1.7, 1.7), r"$|e,n\rangle$", below=True, half=0.45)
-    _level(ax, (-0.1, 3), r"$|h,n-1\rangle$")
+    _level(ax, (3.2, h), r"$|h,n\rangle$")
+    _level(ax, (1.6, e), r"$|e,n\rangle$", below=True, half=0.4)
+    _level(ax, (-0.1, h), r"$|h,n-1\rangle$")
     _level(ax, (-0.1, 0), r"$|g,n-1\rangle$", below=True)
-    _arrow(ax, (3.45, 0), (3.45, 3), r"$\Omega$", (3.7, 1.5), DRIVE)
-    _arrow(ax, (2.9, 3), (1.95, 1.7), r"$\gamma_{he}$", (2.8, 2.2), WASTE)
-    _arrow(ax, (2.1, 1.7), (3.0, 0), r"$\gamma_{eg}$", (2.9, 1.0), USEFUL)
-    _arrow(ax, (1.45, 1.7), (0.25, 3), r"$gA_{n-1}$", (1.4, 2.6), COUPLING)
-    _arrow(ax, (-0.25, 3), (-0.25, 0), r"$\gamma_{hg}$", (0.12, 1.5), WASTE)
+    ax.hlines(drive, 3.1, 3.75, color="0.45", linewidth=1, linestyle=":")
+    _arrow(ax, (3.45, 0), (3.45, drive), r"$\Omega$", (3.7, 1.2), DRIVE)
+    _arrow(ax, (2.7, h), (1.9, e), r"$\gamma_{he}$", (2.1, 3.1), WASTE)
+    _arrow(ax, (1.95, e), (3.0, 0), r"$\gamma_{eg}$", (2.15, 1.2), USEFUL)
+    _arrow(ax, (1.25, e), (0.4, h), r"$gA_{n-1}$", (0.5, 2.5), COUPLING)
+    _arrow(ax, (-0.25, h), (-0.25, 0), r"$\gamma_{hg}$", (0.12, 1.2), WASTE)
     _arrow(ax, (2.6, 0), (0.5, 0), "discharge", (1.55, 0.3), "black")
     for ax in (charging, discharging):
-        _frame(ax, (-0.9, 4.0), (-0.6, 3.6))
+        _frame(ax, (-0.9, 4.1), (-0.6, 3.7))
 
 
 def paths(ax: Axes) -> None:

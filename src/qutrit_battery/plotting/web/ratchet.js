@@ -1,5 +1,5 @@
 // The charging cycle, one step at a time.
-const PLACES = { g: [80, 165], h: [105, 25], e: [158, 105] };
+const PLACES = { g: [80, 165], h: [105, 25], e: [158, 60] };
 const TOP = 4;
 
 export function start(root, { steps, full }) {
