@@ -108,6 +108,28 @@ def optimal_schedule(
     raise _unresolved(duration)
 
 
+@qutrit_only
+def tuned_quench(charger: Charger, battery: Battery, duration: float) -> Schedule:
+    """One quench, with its time and both couplings tuned for the ergotropy at t = `duration`.
+
+    L-BFGS-B moves the time, from the best schedule of two equal halves. The optimum is local.
+    """
+    halves = optimal_schedule(charger, battery, duration, segments=2, progress=False)
+
+    def schedule(x: Array) -> Schedule:
+        """x holds the quench time over `duration`, and the couplings over those of `halves`."""
+        return Schedule([0, x[0] * duration], x[1:] * halves.couplings)
+
+    def loss(x: Array) -> float:
+        run = charge(charger, battery, schedule(x), duration, progress=False)
+        return -float(run.ergotropy[0]) / battery.N
+
+    limits = [(0.01, 0.99), (0, None), (0, None)]
+    options = {"eps": 1e-5, "ftol": 1e-6}  # steps well above the solver's error
+    found = scipy.optimize.minimize(loss, [0.5, 1, 1], bounds=limits, options=options)
+    return schedule(found.x)
+
+
 def ergotropy_gradient(
     charger: AnyCharger,
     battery: Battery,

@@ -85,7 +85,9 @@ def auto_quench_time(charger: Charger, battery: Battery) -> float:
     return _scaled(charger, battery, best_constant_coupling)
 
 
-def _scaled(charger: Charger, battery: Battery, coupling: Callable[[Charger, Battery], float]) -> float:
+def _scaled(
+    charger: Charger, battery: Battery, coupling: Callable[[Charger, Battery], float]
+) -> float:
     def climb(c: Charger, b: Battery) -> float:
         return c.gamma_eg * transit_time(c, b, coupling(c, b))
 
