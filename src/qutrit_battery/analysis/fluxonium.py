@@ -31,6 +31,11 @@ class Circuit(NamedTuple):
         return np.asarray(self.levels[UPPER] - self.levels[LOWER])
 
     @property
+    def is_cyclic(self) -> bool:
+        """Whether all three transitions are allowed. At half a flux quantum, parity forbids one."""
+        return bool(self.charge.min() > 1e-12 * self.charge.max())
+
+    @property
     def capacitive_rates(self) -> Array:
         """Their decay rates per second from dielectric loss, with the defaults of scqubits 4.3.
 
