@@ -4,6 +4,7 @@ from .curves import colour_map, dynamics, mark_models, model_pair, rate_map
 from .diagrams import cycle, level_diagram, paths, schematic, verdict_tiles
 from .slider import ratchet, slider, widget
 from .style import (
+    BEST_CONSTANT,
     COLOURS,
     ENERGY,
     ERGOTROPY,
@@ -19,6 +20,7 @@ from .style import (
 )
 
 __all__ = [
+    "BEST_CONSTANT",
     "COLOURS",
     "ENERGY",
     "ERGOTROPY",

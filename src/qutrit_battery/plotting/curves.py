@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..analysis.run import Run
 from ..validation import Array
-from .style import COLOURS, ENERGY, ERGOTROPY, LINES, TIME, ordered_colours
+from .style import BEST_CONSTANT, COLOURS, ENERGY, ERGOTROPY, LINES, TIME, ordered_colours
 
 
 def model_pair(
@@ -58,7 +58,8 @@ def dynamics(
         for index, (case, runs) in enumerate(cases.items()):
             times = gamma_eg * next(iter(runs.values())).times
             curves = {model: getattr(run, name) for model, run in runs.items()}
-            model_pair(ax, times, curves, case, color=colours[index])
+            look = BEST_CONSTANT if case == "best constant" else {"color": colours[index]}
+            model_pair(ax, times, curves, case, **look)
         ax.set(xlabel=TIME, ylabel=label, xlim=(0, times[-1]))
         ax.locator_params(axis="x", nbins=5)
         if np.ptp(ax.get_ylim()) < 1e-3:  # nothing happens: do not magnify rounding noise

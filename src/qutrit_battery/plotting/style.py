@@ -14,6 +14,8 @@ from matplotlib.ticker import MaxNLocator, ScalarFormatter
 # The colour-blind-safe palette of Okabe and Ito, without its pale yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 LINES: dict[str, Any] = {"full": "-", "effective": "--", "fourth-order": ":"}
+# Our addition to the paper's figures: the same everywhere, and behind the paper's own curves.
+BEST_CONSTANT: dict[str, Any] = {"color": "0.62", "linewidth": 1.1, "zorder": 1}
 TIME = r"$\gamma_{eg}\,t$"
 ENERGY = r"stored energy $\Delta E\,/\,E_B$"
 ERGOTROPY = r"ergotropy $\mathcal{E}\,/\,E_B$"
