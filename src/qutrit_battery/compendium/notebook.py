@@ -21,11 +21,12 @@ from ..analysis.charging import charge
 from ..analysis.reference import reference_states, to_qutip
 from ..model.battery import Battery
 from ..model.charger import Charger
+from ..model.equation import AnyCharger
 from ..model.schedule import Schedule, as_schedule
 from ..parameters.defaults import defaults as default_values
 from ..parameters.provenance import versions
 from ..parameters.reading import Values, complete
-from ..parameters.spelling import shown
+from ..parameters.spelling import InputError, shown
 from ..plotting import picture, stack, use_style
 from . import (
     CHANGED,
@@ -35,6 +36,7 @@ from . import (
     downloads,
     figure_data,
     first_cell,
+    outcomes,
     prose,
     symbols,
 )
@@ -51,6 +53,18 @@ FINDINGS = (
 VIEW_ONLY = {"points", "N_check", "omega_L", "orders"}  # change nothing that the paper quotes
 
 
+def _require_a_theory(chapter: str, values: Values) -> None:
+    """Refuse the one charger that has no effective rate, in the chapters that are about it."""
+    if chapter in ("effective", "spin", "oscillator", "conclusion", "cost", "chargers"):
+        leak = 0 if chapter in ("spin", "oscillator") else values["gamma_he"]  # Figs. 5 and 8
+        if not (values["Delta"] or values["gamma_hg"] or leak):
+            raise InputError(
+                "with Delta = 0 and gamma_hg = 0 the drive is resonant with a level that does not "
+                "decay. No drive is then weak, so this chapter's effective theory does not exist. "
+                "Change one of the two, or rerun the chapter custom with a g of your own"
+            )
+
+
 class Chapter:
     """One run of a chapter. It checks the parameters in `namespace`, and then leaves them alone.
 
@@ -62,6 +76,7 @@ class Chapter:
         self.name, self._namespace = name, namespace
         self._defaults = default_values(name)
         self._read(as_typed)
+        _require_a_theory(name, self.values)
         self.changed = {n: x for n, x in self.values.items() if x != self._defaults[n]}
         self._derived: Values = {}
         self._export = os.environ.get(EXPORT_VARIABLE)
@@ -97,6 +112,16 @@ class Chapter:
         if self.changed.keys() - VIEW_ONLY:
             return "*(The paper's values do not apply to these parameters.)*"
         return " ".join(statement.split())
+
+    @property
+    def current(self) -> Values:
+        """The parameters as the notebook's variables hold them now."""
+        return {name: self._namespace[name] for name in self.values}
+
+    def warn(self, charger: AnyCharger, battery: Battery, g: float | Schedule) -> None:
+        """If the scheme fails for this system, say so and why."""
+        if text := outcomes.trouble(charger, battery, g):
+            say(text)
 
     def auto(self, name: str, rule: Callable[[], Any]) -> Any:
         """The parameter's value, or the result of `rule` where it was left open."""
@@ -179,7 +204,9 @@ class Chapter:
             raise AssertionError(f"{statement}: off by {distance:.3g}, allowed {within:.3g}")
         print(f"passed: {statement}")
 
-    def check_against_qutip(self, charger: Charger, battery: Battery, g: float | Schedule) -> None:
+    def check_against_qutip(
+        self, charger: AnyCharger, battery: Battery, g: float | Schedule
+    ) -> None:
         """Compare with unreduced QuTiP on the lowest `N_check` rungs, from a coherent start.
 
         The run is kept short, with the schedule's couplings squeezed into it.

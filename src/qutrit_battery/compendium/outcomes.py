@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from ..analysis.arrival import arrival_time
-from ..analysis.charging_time import saturation_time
+from ..analysis.charging_time import charging_time, saturation_time
 from ..analysis.closed_form import rung_bias
 from ..analysis.currents import steady_current
 from ..analysis.quench import auto_quench_time, quench_schedule
@@ -36,15 +36,30 @@ def three_batteries(charger: Charger, N: int) -> dict[str, tuple[Battery, float 
 def held(charger: AnyCharger, battery: Battery, g: float | Schedule) -> SteadyState:
     """The steady state, filled with nan where there is none to give, so that a table can say so."""
     try:
+        if isinstance(charger, Charger) and _never_settles(charger, battery, g):
+            # The battery's end is the same at any gamma_hg.
+            end = steady_state(charger.replace(gamma_hg=1), battery, g)
+            return replace(end, charger_populations=np.full(3, np.nan))
         return steady_state(charger, battery, g)
     except ValueError:
         return SteadyState(np.full(battery.N + 1, np.nan), np.full(3, np.nan), math.nan, math.nan)
 
 
-def saturation(charger: AnyCharger, battery: Battery, *rest: Any, **options: Any) -> float:
+def _never_settles(charger: AnyCharger, battery: Battery, g: float | Schedule) -> bool:
+    """Whether the battery fills, and leaves the qutrit to oscillate between g and h for ever."""
+    if not isinstance(charger, Charger) or charger.imperfections or battery.loss:
+        return False
+    climbs = charger.Omega and as_schedule(g).couplings[-1] and battery.ladder.all()
+    return bool(climbs) and not charger.gamma_hg + charger.gamma_he
+
+
+def saturation(
+    charger: AnyCharger, battery: Battery, g: float | Schedule, fraction: float, **options: Any
+) -> float:
     """`saturation_time`, or nan where there is no one steady state to approach."""
+    rule = charging_time if _never_settles(charger, battery, g) else saturation_time
     try:
-        return saturation_time(charger, battery, *rest, **options)
+        return rule(charger, battery, g, fraction, **options)
     except (NotUniqueError, ToleranceError):
         return math.nan
 
@@ -106,8 +121,29 @@ def beyond_the_cut(charger: Charger, battery: Battery, g: float) -> str:
     )
 
 
-def why_not_held(charger: Charger, battery: Battery, g: float | Schedule) -> str:
-    """A sentence on why `held` is nan, or nothing where it is not."""
+def trouble(charger: AnyCharger, battery: Battery, g: float | Schedule) -> str:
+    """What goes wrong in this run and why, or nothing if the scheme works."""
+    if isinstance(charger, Charger):
+        if not charger.Omega and not charger.imperfections:
+            return "**This battery does not charge**, because there is no drive."
+        if not as_schedule(g).couplings[-1]:
+            return "**This battery does not charge**, because the coupling $g$ is zero."
+        if _never_settles(charger, battery, g):
+            return (
+                "**The battery fills, but the qutrit never settles.** Its level $h$ does not "
+                "decay, so beside a full battery it swings between $g$ and $h$ for ever."
+            )
+        if sentence := backwards(charger, battery, g):
+            return sentence
+    if battery.loss:
+        with_loss, without = (held(charger, x, g) for x in (battery, replace(battery, loss=0)))
+        if with_loss.ergotropy < without.ergotropy / 2:
+            return "**This battery stays far from full**, because its own loss outruns the charger."
+    return why_not_held(charger, battery, g)
+
+
+def why_not_held(charger: AnyCharger, battery: Battery, g: float | Schedule) -> str:
+    """A sentence on why there is no one steady state, or nothing where there is."""
     try:
         steady_state(charger, battery, g)
     except ValueError as error:
@@ -126,9 +162,16 @@ def backwards(charger: Charger, battery: Battery, g: float | Schedule) -> str:
         down = np.array([rung in sinking for rung in rungs])
     if not down.any():
         return ""
+    warm = charger.n_hg or charger.n_eg or charger.n_he
+    cause = (
+        r"the leak $\gamma_{he}$ and the warm baths open"
+        if warm
+        else r"the leak $\gamma_{he}$ opens"
+    )
     return (
         f"**The ratchet runs backwards** on {down.sum()} of {battery.N} rungs, first above level "
-        f"{down.argmax()}. Eq. (15) does not show this."
+        f"{down.argmax()}. The battery discharges there, because the way down that {cause} is "
+        "faster than the way up. The effective rate, Eq. (15), leaves that way out."
     )
 
 

@@ -53,7 +53,9 @@ def _between(tree: nodes.document, name: str) -> list[list[Any]]:
 def _title_the_opening(tree: nodes.document) -> None:
     """Sphinx takes the first page's title for the book's, and leaves it out."""
     if title := next(tree.findall(nodes.title), None):
-        title.parent.insert(title.parent.index(title) + 1, _latex(rf"\chapter*{{{title.astext()}}}"))
+        title.parent.insert(
+            title.parent.index(title) + 1, _latex(rf"\chapter*{{{title.astext()}}}")
+        )
 
 
 def _collect_solutions(tree: nodes.document) -> None:

@@ -46,5 +46,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "")
     """Show a table under its caption `title`. Floats get four digits."""
     lines = [header, ["---"] * len(header), *rows]
     cells = [[num(x) if isinstance(x, float) else str(x) for x in line] for line in lines]
-    text = "\n".join("| " + " | ".join(x.replace("|", "\\|") for x in line) + " |" for line in cells)
+    text = "\n".join(
+        "| " + " | ".join(x.replace("|", "\\|") for x in line) + " |" for line in cells
+    )
     say(f"{caption(title, 'table')}\n\n{text}" if title else text)

@@ -38,7 +38,9 @@ ONLY_IF_SET = ("ladder", "dephasing", "loss", "anharmonicity", "n_hg", "n_eg", "
 def values_of(charger: Charger, *leave_out: str) -> str:
     """For a caption: the values of the charger that was drawn."""
     shown = {n: x for n, x in vars(charger).items() if x or n not in ONLY_IF_SET}
-    return ", ".join(f"${SYMBOLS[n]} = {_value(x)}$" for n, x in shown.items() if n not in leave_out)
+    return ", ".join(
+        f"${SYMBOLS[n]} = {_value(x)}$" for n, x in shown.items() if n not in leave_out
+    )
 
 
 def summary(values: Values) -> str:
@@ -53,7 +55,7 @@ def summary(values: Values) -> str:
         groups["-"].insert(0, f"{values['battery']} battery")
     units = {"-": "", "E_B": ", in $E_B$", "1/E_B": ", in $1/E_B$", "us": ", in µs"}
     parts = [", ".join(items) + units.get(unit, f", in {unit}") for unit, items in groups.items()]
-    return f"*Values on this page:* {'; '.join(parts)}."
+    return f"The values are: {'; '.join(parts)}."
 
 
 def _value(value: Any) -> str:

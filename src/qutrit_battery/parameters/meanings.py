@@ -69,7 +69,9 @@ PARAMETERS = {
     "battery": P("uniform, spin, oscillator, or custom for `ladder`", words=KINDS, numeric=False),
     "N": P("top level of the battery (2J for a spin)", low=1, high=MAX_N_CUSTOM_CHAPTER, step=1),
     "J": P("size of the spin", low=0.5, high=MAX_N_FIXED_CHAPTERS / 2, step=0.5),
-    "ladder": P("your own rungs A_0 .. A_{N-1}", high=1e4, items=(0, MAX_N_CUSTOM_CHAPTER)),
+    "ladder": P(
+        "your own matrix elements A_0 .. A_{N-1}", high=1e4, items=(0, MAX_N_CUSTOM_CHAPTER)
+    ),
     "Omega": P("drive strength", RATE),
     "Delta": P("detuning of h", RATE, low=-100),
     "delta": P("detuning of e with one battery quantum", RATE, low=-100),
@@ -94,7 +96,7 @@ PARAMETERS = {
     "beta": P("inverse temperature of the start; inf is cold", "1/E_B", high=math.inf),
     "betas": P("inverse temperatures", "1/E_B", high=math.inf, items=(1, 6)),
     "gamma_eg_t_max": P("end of the time axis", TIME, 1e-3, 1e11, words=AUTO),
-    "fraction": P("share of the maximal ergotropy that counts as charged", low=0.01, high=1),
+    "fraction": P("share of the ergotropy that counts as charged or saturated", low=0.01, high=1),
     "points": P("number of output times", low=11, high=2001, step=1),
     "N_check": P("battery size for the checks against unreduced QuTiP", low=1, high=8, step=1),
     "omega_L": P("frequency of the drive", RATE, low=1, high=20),
