@@ -140,11 +140,10 @@ def expected(figure, curve, full):
 
 
 def saturation(setup, quick, model, g, tau, T):
-    """One Newton step from the tabulated time to 99%. A missing time must be out of reach."""
-    if not np.isfinite(T):
-        return T if ergotropy(populations(setup, quick, g, [1e7], [100 * tau]))[0] < 49.5 else 0
+    """One Newton step from the tabulated time to 99% of the final ergotropy."""
+    target = 0.99 * ergotropy(populations(setup, quick, g, [1e7], [100 * tau]))[0]
     now, later = ergotropy(populations(setup, model, g, [100 * T, 100 * T + 100], [100 * tau]))
-    return T + (49.5 - now) / (later - now)
+    return T + (target - now) / (later - now)
 
 
 def errors(folder, full="full", figures=range(3, 12)):
