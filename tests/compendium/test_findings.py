@@ -1,0 +1,95 @@
+"""The numbers that the chapters type are the numbers that they compute.
+
+nbval ties a chapter's stored outputs to the code, and these tests tie its prose to those outputs.
+"""
+
+import re
+from decimal import Decimal
+
+import nbformat
+import numpy as np
+import pytest
+import qutip
+from notebooks import text_of
+
+import qutrit_battery as qb
+from qutrit_battery.commands import chapters
+
+LABELS = "> **With the paper's values", "> **With the default values"
+# What has digits but is no result: references, links, exponents and subscripts.
+NO_RESULT = re.compile(
+    r"(?:Eqs?\.|Figs?\.|Exercise)\s\(?[AB]?\d+[a-c]?\)?(?:,?\s(?:and\s)?\(?[AB]?\d+\)?(?![.\d]\d))*"
+    r"|\]\(.*?\)|[\^_]\{.*?\}|[\^_]\d"
+)
+NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
+
+
+def numbers(text):
+    """Each as a Decimal, which remembers how many digits it was given with."""
+    text = re.sub(r"\\times10\^\{?(-?\d+)\}?", r"e\1", text)
+    return [Decimal(x) for x in NUMBER.findall(NO_RESULT.sub(" ", text))]
+
+
+def typed(text):
+    """A lone digit in a formula belongs to its algebra."""
+    lone_digit = r"(?<![\d.^{-])-?\d(?![\d.])"
+    return numbers(re.sub(r"\$.*?\$", lambda x: re.sub(lone_digit, "", x[0]), text))
+
+
+def unsupported(quoted, computed):
+    """The quoted numbers that no computed one rounds to."""
+
+    def half_a_digit(x):
+        return Decimal(5).scaleb(x.as_tuple().exponent - 1)
+
+    return [x for x in quoted if not any(abs(x - y) <= half_a_digit(x) for y in computed)]
+
+
+def cells(name):
+    return nbformat.read(chapters.notebooks()[name], 4).cells
+
+
+def findings():
+    """Each finding, with the captions, tables and printed text since the one before it."""
+    for name in chapters.notebooks():
+        outputs = []
+        for cell in cells(name):
+            outputs += cell.get("outputs", [])
+            if "finding" in cell.metadata.get("tags", ()):
+                yield pytest.param(cell.source, text_of(outputs), id=f"{name}-{cell.id}")
+                outputs = []
+
+
+def solutions():
+    for name in chapters.notebooks():
+        for cell in cells(name):
+            if "solution" in cell.metadata.get("tags", ()):
+                yield pytest.param(cell.source, id=f"{name}-{cell.id}")
+
+
+@pytest.mark.parametrize(("finding", "outputs"), list(findings()))
+def test_a_finding_is_labelled_and_quotes_what_was_computed(finding, outputs):
+    assert finding.startswith(LABELS) and all(x.startswith(">") for x in finding.splitlines())
+    assert not unsupported(typed(finding), numbers(outputs))
+
+
+@pytest.mark.parametrize("solution", list(solutions()))
+def test_a_solution_quotes_what_its_code_gives(solution, capsys):
+    answer, code = re.fullmatch(r"(?s).*</summary>(.*)```python(.*)```.*", solution).groups()
+    exec(code, {"np": np, "qutip": qutip, "qb": qb})
+    assert "say(" not in code and "check(" not in code
+    assert not unsupported(typed(answer), numbers(capsys.readouterr().out + code))
+
+
+@pytest.mark.parametrize(
+    ("text", "wrong"),
+    [
+        (r"By Eq. (26), $\gamma_{eg}t = 1736$ and $g^2 = 5.4\times10^{-4}$, or 0.99.", []),
+        (r"$\gamma_{eg}t = 1737$", ["1737"]),
+        (r"$5.4\times10^{-5}$ in Figs. 3 and 4", ["5.4e-5"]),
+        ("It holds 0.9886.", ["0.9886"]),
+    ],
+)
+def test_a_wrong_digit_is_seen(text, wrong):
+    computed = numbers("| 1736 | 0.000544 | 0.9885 |")
+    assert unsupported(typed(text), computed) == [Decimal(x) for x in wrong]
