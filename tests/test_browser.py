@@ -69,9 +69,10 @@ def test_page_is_whole(name, visit):
     if source and "$$" in source.read_text("utf-8"):
         assert page.locator("mjx-container").count()
     assert len(page.inner_text("body")) > 200
-    visit(HTML / f"{name}.html", 1280)  # MathJax sizes formulas once, for the width that it finds
     cut = "boxes => boxes.filter(x => x.scrollWidth > x.clientWidth + 2).map(x => x.textContent)"
-    assert not page.locator("div.math, div.math mjx-container").evaluate_all(cut)
+    for width in (390, 1280):  # MathJax sizes formulas once, for the width that it finds
+        visit(HTML / f"{name}.html", width)
+        assert not page.locator("div.math, div.math mjx-container").evaluate_all(cut)
 
 
 def test_a_reruns_page_is_whole(visit, tmp_path):
@@ -89,7 +90,8 @@ def test_an_edition_is_marked_and_follows_its_file(visit, tmp_path):
     page = visit(tmp_path / "book" / "spin.html")
     assert_whole(page)
     text = page.inner_text("body")
-    assert "An edition for other parameters" in text and "J = 2.5" in text and "not apply" in text
+    assert "An edition for other parameters" in text and "J = 2.5" in text
+    assert "With the paper's values," not in text and page.locator(".qb-folded").count() > 3
 
 
 def test_slider_moves_the_populations(visit):
@@ -158,5 +160,6 @@ def test_the_explorers_answer_stays_in_sight(visit):
         step()
         expect(page.locator(".qb-answer")).to_be_in_viewport(ratio=1)
     page.get_by_text("Give the battery a loss rate").click()
-    expect(page.locator(".qb-status")).to_contain_text("Never")
+    expect(page.locator(".qb-question")).to_contain_text("How much loss")
+    expect(page.locator(".qb-ghost")).to_have_count(2)
     expect(page.locator(".qb-answer")).to_be_in_viewport(ratio=1)

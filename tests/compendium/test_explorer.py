@@ -9,6 +9,7 @@ import yaml
 from playwright.sync_api import expect
 
 import qutrit_battery as qb
+from qutrit_battery.analysis.charging_time import saturation_time
 from qutrit_battery.commands.cli import main
 from qutrit_battery.compendium import explorer
 from qutrit_battery.parameters.defaults import defaults
@@ -62,9 +63,9 @@ def assert_agrees(page, settings):
         assert np.abs(table[f"effective_{name}"] - getattr(simple, name)).max() < 1e-4
     times, helds = (page.locator(f".qb-{row} td").all_inner_texts() for row in ("time", "held"))
     for model, time, held in zip(("full", "effective"), times, helds, strict=True):
-        expected = qb.charging_time(*system, values["fraction"], initial=start, model=model)
-        assert float(time.replace("never", "inf")) == pytest.approx(
-            charger.gamma_eg * expected, rel=1e-3
+        expected = saturation_time(*system, values["fraction"], initial=start, model=model)
+        assert float(time.replace("none", "nan")) == pytest.approx(
+            charger.gamma_eg * expected, rel=1e-3, nan_ok=True
         )
         expected = qb.steady_state(*system, model=model).ergotropy / battery.N
         assert float(held) == pytest.approx(expected, abs=1e-4)
@@ -155,6 +156,19 @@ def test_a_decimal_comma_is_read_and_a_wrong_value_keeps_the_plot(visit):
     expect(page.get_by_role("img", name="stored energy")).to_be_visible()
 
 
-def test_never_is_explained(visit):
+def test_the_papers_quench_has_a_time(visit):
     page = visit({"battery": "oscillator", "Omega": 0.01, "gamma_he": 0.01, "gamma_eg_tau": 500})
-    assert "“Never”: it settles at 0.9885" in page.get_by_role("status").inner_text()
+    assert page.locator(".qb-time td").first.inner_text() == "2075"
+
+
+def test_the_starting_curve_stays_as_a_ghost_until_the_next_preset(visit):
+    page = visit("")
+    ghosts = page.locator(".qb-ghost")
+    assert not ghosts.count()
+    page.locator("#qb-g").fill("0.1")
+    page.keyboard.press("Enter")
+    expect(ghosts).to_have_count(2)
+    whole = page.get_by_role("img", name="ergotropy").bounding_box()["width"]
+    assert ghosts.last.bounding_box()["width"] < whole / 6  # it was over much sooner
+    page.get_by_role("button", name="Fig. 6").click()
+    expect(ghosts).to_have_count(0)

@@ -40,7 +40,7 @@ GROUPS = {
     "Protocol": {
         "g": ("g", "coupling"),
         "gamma_eg_tau": ("τ", "time of a quench"),
-        "fraction": ("", "share that counts as charged"),
+        "fraction": ("", "share that counts as saturated"),
         "gamma_eg_t_max": ("t_max", "end of the plot"),
     },
 }

@@ -51,6 +51,15 @@ export function chart(parent, height) {
         const look = { "stroke-width": 2, "stroke-dasharray": dashed ? "5 4" : "none" };
         stroke(`M${points.join("L")}`, { stroke: colour, ...look });
       },
+      // An earlier curve that ran until `end`, as far as it fits these axes.
+      ghost(values, end) {
+        const points = values
+          .map((value, i) => [(i * end) / (values.length - 1) / xMax, value])
+          .filter(([share, value]) => share <= 1 && value >= yMin && value <= 1.001 * yMax)
+          .map(([share, value]) => `${x(share).toFixed(1)} ${y(value).toFixed(1)}`);
+        const look = { stroke: "currentColor", "stroke-width": 3, opacity: 0.3 };
+        if (points.length) stroke(`M${points.join("L")}`, { class: "qb-ghost", ...look });
+      },
       bars(values, fill) {
         const width = (RIGHT - LEFT) / values.length;
         values.forEach((value, n) => {

@@ -10,14 +10,18 @@ const stored = ({ energy }) => energy.map((value) => value - energy[0]);
 
 const equal = (a, b) => a === b || (a !== "" && b !== "" && Number(a) === Number(b));
 
-// Why a number in the table is missing.
-function remark([full, effective], target) {
+// What the table's times mean, or why they are missing.
+function remark([full], fraction) {
   if (Number.isNaN(full.held))
     return "The end depends on the start, or is too slow to resolve here.";
-  const never = [full, effective].find(({ time }) => time === Infinity);
-  if (!never) return `Charged means an ergotropy of ${target} N.`;
-  const held = Math.max(never.held, 0).toFixed(4);
-  return `“Never”: it settles at ${held} of the maximum, and charged means ${target}.`;
+  if (Number.isNaN(full.time)) return "This battery ends with no ergotropy.";
+  return `Saturated means ${short(100 * fraction)}% of the final ergotropy.`;
+}
+
+function finished(job) {
+  let step = job.next();
+  while (!step.done) step = job.next();
+  return step.value;
 }
 
 export function start(root, data) {
@@ -28,7 +32,8 @@ export function start(root, data) {
   const [map, histogram] = [0, 1].map(() => chart(part("populations"), 170));
   const show = controls(part("controls"), data, (name, text) => go({ ...settings, [name]: text }));
   let settings = fromAddress(parameters, "");
-  let [job, shown, target, pendingAddress] = [];
+  // `ghost` is the solution that the reader started from, which stays behind the new curves.
+  let [job, shown, ghost, target, pendingAddress] = [];
 
   function report(state, text) {
     root.dataset.state = state;
@@ -98,24 +103,22 @@ export function start(root, data) {
     shown = solution;
     const { N, end, couplings, results } = solution;
     root.dataset.drawn = "yes";
-    const gains = results.map(stored);
-    const lowest = Math.min(...gains.flat());
+    const lowest = Math.min(...results.flatMap(stored));
     const floor = lowest < -0.01 * N ? -Math.max(roundUp(-lowest), N / 5) : 0;
+    ghost ??= solution;
+    const moved = ghost !== solution;
     const panels = [
-      [storedChart("stored energy", "time", end, N, floor), gains],
-      [workChart("ergotropy", "time", end, N), results.map(({ ergotropy }) => ergotropy)],
+      [storedChart("stored energy", "time", end, N, floor), stored],
+      [workChart("ergotropy", "time", end, N), ({ ergotropy }) => ergotropy],
     ];
-    for (const [pens, [full, effective]] of panels) {
-      pens.curve(full, FULL);
-      pens.curve(effective, EFFECTIVE, true);
+    for (const [pens, quantity] of panels) {
+      if (moved) pens.ghost(quantity(ghost.results[0]), ghost.end);
+      pens.curve(quantity(results[0]), FULL);
+      pens.curve(quantity(results[1]), EFFECTIVE, true);
     }
     results.forEach(({ time, held }, i) => {
-      const timeText = Number.isNaN(time)
-        ? "not in the time shown"
-        : time < Infinity
-          ? short(time)
-          : "never";
-      part("time").cells[i + 1].textContent = timeText;
+      const missing = Number.isNaN(held) ? "unknown" : Number.isNaN(time) ? "none" : "never";
+      part("time").cells[i + 1].textContent = Number.isFinite(time) ? short(time) : missing;
       part("held").cells[i + 1].textContent = Number.isNaN(held)
         ? "unknown"
         : Math.max(held, 0).toFixed(4);
@@ -123,7 +126,8 @@ export function start(root, data) {
     drawPopulations();
     show(settings, couplings[0]);
     const used = couplings.map((g) => short(g)).join(", then ");
-    report("solved", `g = ${used}. ${remark(results, target)}`);
+    const grey = moved ? " Grey is where you started." : "";
+    report("solved", `g = ${used}. ${remark(results, target)}${grey}`);
   }
 
   function drawPopulations() {
@@ -144,6 +148,11 @@ export function start(root, data) {
     const address = location.hash.slice(1);
     // A link to a heading of the page is not a setting.
     if (document.getElementById(address)) return shown || go(settings, false);
+    // The page's experiments are links with a question for a title. They start from the defaults.
+    const links = [...document.querySelectorAll("a.qb-experiment")];
+    const experiment = links.find((link) => link.hash === location.hash);
+    part("question").textContent = experiment?.title ?? "";
+    ghost = experiment && finished(solve(check(parameters, fromAddress(parameters, "")), data));
     try {
       go(fromAddress(parameters, address), false);
     } catch (error) {
@@ -156,6 +165,7 @@ export function start(root, data) {
     const preset = fromAddress(parameters, values);
     const onclick = () => {
       if (shown) rewriteAddress(); // so that Back returns to the very last settings
+      [ghost, part("question").textContent] = [undefined, ""];
       go(preset, false);
       if (location.hash !== addressNow()) history.pushState(null, "", addressNow());
     };

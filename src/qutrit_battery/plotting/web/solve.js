@@ -199,22 +199,25 @@ export function* solve(v, data) {
     yield* full.advance(Infinity, settled);
     end = roundUp(1.05 * v.gamma_eg * full.firstTime(settled)) / v.gamma_eg;
   }
-  const charged = (p) => ergotropyOf(p) >= v.fraction * v.N;
   const results = [];
   for (const [i, path] of paths.entries()) {
     const limit = limits[i];
     yield* path.advance(end);
-    // The ergotropy moves by at most N times the distance, so a far target is then out of reach.
-    const gap = limit && Math.max(v.fraction - ergotropyOf(limit) / v.N, 1e-8);
-    if (limit) yield* path.advance(Infinity, (p) => charged(p) || distance(p, limit) < gap / 2);
+    const held = limit ? ergotropyOf(limit) / v.N : NaN;
+    // As `saturation_time`. An empty battery has none, and the steady value itself is never reached.
+    let time = held >= 1e-6 ? Infinity : NaN;
+    if (time && v.fraction < 1) {
+      const saturated = (p) => ergotropyOf(p) >= v.fraction * held * v.N;
+      yield* path.advance(Infinity, saturated);
+      time = v.gamma_eg * path.firstTime(saturated);
+    }
     const populations = Array.from({ length: POINTS }, (_, j) => path.at((j * end) / (POINTS - 1)));
-    const time = v.gamma_eg * path.firstTime(charged);
     results.push({
       populations,
       energy: populations.map(energyOf),
       ergotropy: populations.map(ergotropyOf),
-      time: limit || time < Infinity ? time : NaN,
-      held: limit ? ergotropyOf(limit) / v.N : NaN,
+      time,
+      held,
     });
   }
   return { N: v.N, couplings, end: Number((v.gamma_eg * end).toPrecision(15)), results };
