@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from qutrit_battery.commands import overlay
 from qutrit_battery.commands.cli import main
-from qutrit_battery.compendium import figure_data, overlay
+from qutrit_battery.compendium import figure_data
 from qutrit_battery.parameters.points import read_points
 
 RELEASED = Path(__file__).parents[1] / "data/released"

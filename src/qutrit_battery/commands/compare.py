@@ -8,7 +8,6 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ..compendium import overlay
 from ..compendium.figure_data import Curve, read_csv
 from ..parameters.files import read_file
 from ..parameters.meanings import PARAMETERS
@@ -16,6 +15,7 @@ from ..parameters.points import read_points
 from ..parameters.reading import read_value
 from ..parameters.spelling import InputError, shown
 from ..plotting import picture
+from . import overlay
 from .page import wrap
 from .results import RECORD, result_folder
 

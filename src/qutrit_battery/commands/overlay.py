@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plotting
+from ..compendium.figure_data import Curve
 from ..plotting.style import LINES
 from ..validation import Array
-from .figure_data import Curve
 
 SAME = 1e-6  # of the axes: far above the solver's error, and far below what a plot shows
 MARKERS = "osD^v<>"
