@@ -1,5 +1,6 @@
 """Files that the released versions wrote. Only the pictures have been taken out."""
 
+import csv
 import json
 import pickle
 import pkgutil
@@ -43,8 +44,8 @@ def test_a_checkpoint_resumes(released, name, tmp_path):
 @pytest.mark.slow
 def test_a_result_repeats_and_is_replaced(released, tmp_path):
     def curves():
-        rows = (folder / "figures/dynamics.csv").read_text().splitlines()[1:]
-        return [[float(x) for x in row.split(",")[-3:-1]] for row in rows]
+        rows = csv.DictReader((folder / "figures/dynamics.csv").read_text().splitlines())
+        return [[float(row[axis]) for axis in "xy"] for row in rows]
 
     folder = shutil.copytree(released / "result", tmp_path / "result")
     before = curves()

@@ -5,7 +5,7 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +18,7 @@ from ..validation import Array
 from .prose import NUDGE
 
 COLUMNS = ("panel", "series", "model", "x_label", "y_label", "x", "y", "z")
+SCALES = ("x_scale", "y_scale")  # the last columns, which older files lack
 
 
 class Series(NamedTuple):
@@ -82,14 +83,20 @@ def _rounded(numbers: Iterable[float]) -> str:
 
 def write_csv(figure: Figure, path: Path) -> None:
     """One row per plotted point. A diagram gets no file."""
-    rows = [
-        (s.panel, s.name, s.model, s.axes.get_xlabel(), s.axes.get_ylabel(), *[*point, ""][:3])
-        for s in series(figure)
-        for point in s.columns.tolist()
-    ]
+    rows = []
+    for panel, name, model, ax, columns in series(figure):
+        before = panel, name, model, ax.get_xlabel(), ax.get_ylabel()
+        after = _scale(ax.xaxis), _scale(ax.yaxis)
+        rows += [(*before, *[*point, ""][:3], *after) for point in columns.tolist()]
     if rows:
         with path.open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows([COLUMNS, *rows])
+            csv.writer(file).writerows([COLUMNS + SCALES, *rows])
+
+
+def _scale(axis: Any) -> str:
+    """linear, log, or symlog and the value below which that scale is linear."""
+    name: str = axis.get_scale()
+    return f"symlog {axis.get_transform().linthresh:g}" if name == "symlog" else name
 
 
 class Curve(NamedTuple):
@@ -101,12 +108,19 @@ class Curve(NamedTuple):
     x_label: str
     y_label: str
     points: Array
+    scales: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
         """Its name and model, for a terminal."""
         words = re.sub(r"\\(?:rm|mathcal|,)|[$\\{}]", "", self.name.replace(r"\infty", "inf"))
         return ", ".join(filter(None, [" ".join(words.split()), self.model])) or "unnamed"
+
+
+def is_ours(path: Path) -> bool:
+    """Whether the file begins as one from `write_csv` does."""
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        return file.read(200).startswith(",".join(COLUMNS))
 
 
 def read_csv(path: Path) -> list[Curve]:
@@ -118,8 +132,10 @@ def read_csv(path: Path) -> list[Curve]:
             raise ValueError
         curves = []
         for (panel, name, model, *labels), group in itertools.groupby(rows, lambda row: row[:5]):
-            points = np.array([[float(x) for x in row[5:8] if x] for row in group])
-            curves.append(Curve(panel, name, model, labels[0], labels[1], points))
+            own = list(group)
+            points = np.array([[float(x) for x in row[5:8] if x] for row in own])
+            scales = tuple(own[0][header.index(x)] for x in SCALES if x in header)
+            curves.append(Curve(panel, name, model, labels[0], labels[1], points, scales))
         return curves
     except (ValueError, IndexError, csv.Error):
         raise InputError(f"{path} is not a figure's data as it was written; run it again") from None
