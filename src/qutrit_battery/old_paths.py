@@ -22,7 +22,7 @@ MOVED = {
     "compendium.cli": "commands.cli",
     "compendium.fluxonium": "analysis.fluxonium",
     "compendium.moments": "review.moments",
-    "compendium.overlay": "commands.overlay",
+    "compendium.overlay": "commands.overlay commands.distances",
     "compendium.parameters": "parameters.systems",
     "compendium.scales": "compendium.outcomes analysis.time_axis analysis.quench",
     "compendium.sweeps": "sweeps.run",

@@ -1,3 +1,4 @@
+import json
 import shutil
 from pathlib import Path
 
@@ -6,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qutrit_battery.commands import overlay
+from qutrit_battery import plotting
 from qutrit_battery.commands.cli import main
+from qutrit_battery.commands.distances import Panel
 from qutrit_battery.compendium import figure_data
 from qutrit_battery.parameters.points import read_points
 
@@ -63,7 +65,7 @@ def test_faulty_points_are_named(text, message, tmp_path):
 def test_a_distance_is_a_share_of_the_axes(width, height, along, above):
     diagonal = figure_data.Curve("a", "", "", "", "", np.outer([0, 0.4, 1], [width, height]))
     point = np.array([[along * width, (along + above) * height]])
-    distance = overlay.Panel([diagonal]).distances(point, diagonal)
+    distance = Panel([diagonal]).distances(point, diagonal)
     assert distance == pytest.approx(above / 2**0.5, abs=1e-12)
 
 
@@ -103,3 +105,84 @@ def test_a_changed_parameter_and_a_changed_curve_are_listed(tmp_path, capsys):
     text = compare(tmp_path, capsys, NEW, copy, "--force")[1]
     assert "Delta in custom: 0.1 against 0.2" in text and text.count("apart by up to") == 1
     assert main(["compare", str(NEW), str(copy), "--out", str(copy), "--force"]) == 2
+
+
+X = np.linspace(0, 1, 41)
+
+
+def result(folder, y, name="curve", scale="linear", **parameters):
+    """A result folder with the one figure `plot`."""
+    (folder / "figures").mkdir(parents=True)
+    (folder / "provenance.json").write_text('{"chapter": "custom"}')
+    (folder / "parameters.yml").write_text(json.dumps({"N": 5, "Omega": 0.005} | parameters))
+    ax = plotting.style.Figure().add_subplot(yscale=scale)
+    ax.plot(X, y, label=name)
+    figure_data.write_csv(ax.figure, folder / "figures/plot.csv")
+    return folder
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    figures = []
+    monkeypatch.setattr(
+        "qutrit_battery.commands.compare.picture", lambda x, _: figures.append(x) or b""
+    )
+    return figures
+
+
+def test_several_results_are_named_by_what_differs(tmp_path, capsys, drawn):
+    drives = 0.005, 0.01, 0.02
+    folders = [result(tmp_path / f"<{x}>", x * X, f"drive {x}", Omega=x) for x in drives]
+    status, text = compare(tmp_path, capsys, *folders)
+    assert status == 0 and text.count("apart by") == 2
+    assert [x.get_text() for x in drawn[0].legends[0].texts] == [f"Omega = {x}" for x in drives]
+    assert [line.get_ydata()[-1] for line in drawn[0].axes[0].lines] == list(drives)
+    page = (tmp_path / "out/compare.html").read_text()
+    assert page.count("<table>") == 1 and "<th>Omega</th></tr>" in page and "<th>N" not in page
+    assert "&lt;0.02&gt;</td><td>0.02</td>" in page
+
+
+def test_results_with_the_same_parameters_are_named_by_their_folders(tmp_path, capsys, drawn):
+    folders = [result(tmp_path / name, X) for name in "ab"]
+    compare(tmp_path, capsys, *folders)
+    assert ["".join(x.get_text().split())[-2:] for x in drawn[0].legends[0].texts] == ["/a", "/b"]
+
+
+@pytest.mark.parametrize("as_points", [False, True])
+def test_a_factor_of_ten_shows_on_a_logarithmic_axis(as_points, tmp_path, capsys, drawn):
+    y = 10 ** np.where(X == 0, 0.0, -4)  # on a linear axis, ten times the floor is no distance
+    wrong = result(tmp_path / "b", np.where(X > 0.5, 10 * y, y), scale="log")
+    other = wrong / "figures/plot.csv" if as_points else wrong
+    text = compare(tmp_path, capsys, result(tmp_path / "a", y, scale="log"), other)[1]
+    assert ("at most 25.00%" if as_points else "up to 25% of") in text
+    assert drawn[0].axes[0].get_yscale() == "log"
+
+
+def test_the_largest_distance_is_reported_and_not_the_mean(tmp_path, capsys, drawn):
+    flat = np.where(X == 0, 1.0, 0)
+    bump = np.where(X == 0.75, 0.1, flat)
+    text = compare(tmp_path, capsys, result(tmp_path / "a", flat), result(tmp_path / "b", bump))[1]
+    assert "apart by up to 10% of the axes" in text
+
+
+@pytest.mark.parametrize("gap", [X > 0.5, abs(X - 0.5) < 0.24, X > -1])
+def test_missing_values_are_a_difference(gap, tmp_path, capsys, drawn):
+    half = result(tmp_path / "b", np.where(gap, np.nan, X))
+    text = compare(tmp_path, capsys, result(tmp_path / "a", X), half)[1]
+    assert f"no value at 0 of 41 against {gap.sum()} of 41 points" in text and " 0%" not in text
+
+
+def test_points_that_a_logarithmic_axis_cannot_show_are_counted(tmp_path, capsys, drawn):
+    (tmp_path / "p.csv").write_text("0,1\n0.5,0\n")
+    text = compare(tmp_path, capsys, result(tmp_path / "a", 10**X, scale="log"), tmp_path / "p.csv")
+    assert "at 0.00% of the axes" in text[1] and "Left out: 1 " in text[1]
+
+
+def test_a_released_figures_data_are_read_as_points(tmp_path, capsys, drawn):
+    text = compare(tmp_path, capsys, NEW, NEW / "figures/dynamics.csv", "--panel", "b")[1]
+    assert text.count("at most 0.00%") == 2 and "too old to record its scales" in text
+
+
+def test_folders_and_files_do_not_mix(tmp_path, capsys):
+    status, text = compare(tmp_path, capsys, NEW, OLD, NEW / "figures/dynamics.csv")
+    assert status == 2 and "not both" in text

@@ -131,12 +131,13 @@ def reproduce(out: Path, force: bool) -> int:
 @cli.command()
 @click.argument("result", type=PATH)
 @click.argument("other", type=PATH)
+@click.argument("more", type=PATH, nargs=-1)
 @click.option("--figure", metavar="NAME", help="Such as fig03, 3 or dynamics.")
 @click.option("--panel", metavar="LETTER", help="Such as b.")
 @click.option("--out", type=PATH, required=True, help="The folder for the overlay.")
 @force_option
 def compare(**options: Any) -> None:
-    """Lay OTHER, a CSV of points or a second result folder, over the folder RESULT."""
+    """Lay further result folders, or CSV files of points, over the folder RESULT."""
     from .compare import compare as run
 
     page, findings = run(**options)

@@ -1,13 +1,15 @@
-"""A result against a user's points, or against another result."""
+"""A result against a user's points, or against other results."""
 
 import json
 import re
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
+from ..compendium import figure_data
 from ..compendium.figure_data import Curve, read_csv
 from ..parameters.files import read_file
 from ..parameters.meanings import PARAMETERS
@@ -15,79 +17,166 @@ from ..parameters.points import read_points
 from ..parameters.reading import read_value
 from ..parameters.spelling import InputError, shown
 from ..plotting import picture
+from ..validation import Array
 from . import overlay
+from .distances import Panel
 from .page import wrap
 from .results import RECORD, result_folder
 
 FAR = 0.1  # of the axes
+ABSENT = "not a parameter"
+NO_SCALES = (
+    "This result is too old to record its scales, so y is taken as linear. Run it again if the "
+    "figure is logarithmic."
+)
 Section = tuple[str, list[str], Figure | None]  # a name, its findings and its picture
+Differing = dict[tuple[str, str], list[Any]]  # for a parameter and its chapter, each result's value
 
 
 def compare(
-    result: Path, other: Path, out: Path, figure: str | None, panel: str | None, force: bool
+    result: Path,
+    other: Path,
+    out: Path,
+    figure: str | None,
+    panel: str | None,
+    force: bool,
+    more: Sequence[Path] = (),
 ) -> tuple[Path, list[str]]:
     """Write the overlay. Return its page, and the findings as lines of text."""
-    if not other.exists():
-        raise InputError(f"{other} does not exist: it must be a CSV of points, or a result folder")
-    if out.resolve() in (result.resolve(), other.resolve()):
+    others, table = [other, *more], ""
+    for path in others:
+        if not path.exists():
+            raise InputError(
+                f"{path} does not exist: it must be a CSV of points or a result folder"
+            )
+        if path.is_dir() != other.is_dir():
+            raise InputError(f"{other} and {path}: compare with folders or with files, not both")
+    if out.resolve() in (path.resolve() for path in [result, *others]):
         raise InputError(f"--out {out} is being compared; choose another folder")
-    sections = (_with_result if other.is_dir() else _with_points)(result, other, figure, panel)
-    title, body = f"{result} against {other}", []
-    with result_folder(out, force, {"compared": [str(result), str(other)]}) as folder:
+    figure, panel = _figure_name(figure), panel and panel.strip("() ").lower()
+    if other.is_dir():
+        sections, table = _with_results([result, *others], figure, panel)
+    else:
+        sections = _with_points(result, others, figure, panel)
+    title, body = f"{result} against {', '.join(map(str, others))}", []
+    with result_folder(out, force, {"compared": [str(x) for x in [result, *others]]}) as folder:
         for name, findings, drawn in sections:
-            items = "".join(f"<li>{escape(line)}</li>" for line in findings)
-            body.append(f"<h2>{escape(name)}</h2><ul>{items}</ul>")
+            body.append(f"<h2>{escape(name)}</h2>")
             if drawn:
                 stem = re.sub(r"\W+", "_", name)
                 for kind in ("png", "pdf"):
                     (folder / f"{stem}.{kind}").write_bytes(picture(drawn, kind))
                 body.append(f'<a href="{stem}.pdf"><img src="{stem}.png" alt="The overlay"></a>')
-        key = "The first is pale and broad, the second thin." if other.is_dir() else ""
-        opening = f"<h1>{escape(title)}</h1><p>{key} A distance is a share of the axes.</p>"
+            items = "".join(f"<li>{escape(line)}</li>" for line in findings)
+            body.append(table if table and name == "parameters" else f"<ul>{items}</ul>")
+        opening = f"<h1>{escape(title)}</h1><p>A distance is a share of the axes.</p>"
         text = wrap(title, opening + "\n".join(body), maths=False)
         (folder / "compare.html").write_text(text, encoding="utf-8", errors="replace")
     lines = [f"{name}: {line}" for name, findings, _ in sections for line in findings]
     return out / "compare.html", lines
 
 
-def _with_points(result: Path, file: Path, figure: str | None, panel: str | None) -> list[Section]:
+def _with_points(
+    result: Path, files: list[Path], figure: str | None, letter: str | None
+) -> list[Section]:
     saved = _figures(result)
-    name = _choose("--figure", _figure_name(figure), list(saved))
+    if figure is None and files[0].stem in saved:
+        figure = files[0].stem
+    name = _choose("--figure", figure, list(saved))
     panels = overlay.by_panel(read_csv(saved[name]))
-    letter = _choose("--panel", panel and panel.strip("() ").lower(), list(panels))
-    if not (lines := overlay.Panel(panels[letter])).lines:
+    letter = _choose("--panel", letter, list(panels))
+    if not (panel := Panel(panels[letter])).lines:
         raise InputError(f"panel {letter} of {name} is a colour map, with no curve to compare with")
-    sets, findings = read_points(file), []
-    for label, points in sets.items():
-        (typical, largest, nearest), *others = lines.ranked(points)
-        text = (
-            f"{shown(label)} ({len(points)} points) is nearest to '{nearest.title}', at "
-            f"{typical:.2%} of the axes (root mean square; at most {largest:.2%})."
-        )
-        if others:
-            text += f" Next is '{others[0][2].title}', at {others[0][0]:.2%}."
-        findings.append(text + " That is far: check the panel and the units." * (typical > FAR))
-    return [(f"{name} {letter}", findings, overlay.with_points(lines, sets))]
+    sets: dict[str, Array] = {}
+    findings = [NO_SCALES] * (not panel.lines[0].scales)
+    for file in files:
+        for label, points in _points(file, letter).items():
+            label = label if label not in sets else f"{label} ({len(sets) + 1})"
+            sets[label] = points[panel.can_show(points)]
+            findings.append(_nearest(panel, label, points))
+    return [(f"{name} {letter}", findings, overlay.with_points(panel, sets))]
 
 
-def _with_result(first: Path, second: Path, figure: str | None, panel: str | None) -> list[Section]:
-    ours, theirs = _figures(first), _figures(second)
-    names = [name for name in ours if name in theirs]
-    if not names:
-        raise InputError(f"{first} and {second} have no figure in common")
-    sections: list[Section] = [("parameters", _changed_parameters(first, second), None)]
-    if figure or panel:
-        names = [_choose("--figure", _figure_name(figure), names)]
-    for name in names:
-        both: list[list[Curve]] = [read_csv(saved[name]) for saved in (ours, theirs)]
-        if panel:
-            letter = _choose("--panel", panel.strip("() ").lower(), list(overlay.by_panel(both[0])))
-            both = [[curve for curve in curves if curve.panel == letter] for curves in both]
-        findings = [f"({x.panel}) {x.title}: {how}" for x, how in overlay.differences(*both)]
-        sections.append((name, findings or ["the same"], overlay.with_curves(*both)))
-    alone = [f"{name} is only in the first" for name in ours if name not in theirs]
-    alone += [f"{name} is only in the second" for name in theirs if name not in ours]
-    return sections + [("other figures", alone, None)] * bool(alone and not figure)
+def _points(file: Path, letter: str) -> dict[str, Array]:
+    """A user's sets of points, or the curves of one panel in a figure's own CSV."""
+    if not figure_data.is_ours(file):
+        return read_points(file)
+    panels = overlay.by_panel(Panel(read_csv(file)).lines)
+    if letter not in panels and len(panels) != 1:
+        raise InputError(f"{file} has no curve in panel {letter}")
+    curves = panels.get(letter) or next(iter(panels.values()))
+    titles = [curve.title for curve in curves]
+    return {
+        title if titles.count(title) == 1 else f"{title} ({index + 1})": curves[index].points
+        for index, title in enumerate(titles)
+    }
+
+
+def _nearest(panel: Panel, label: str, points: Array) -> str:
+    usable = points[panel.can_show(points)]
+    text = f"{shown(label)} ({len(points)} points)"
+    if not usable.size:
+        return f"{text} has no point that these axes can show."
+    (typical, largest, nearest), *others = panel.ranked(usable)
+    text += (
+        f" is nearest to '{nearest.title}', at {typical:.2%} of the axes (root mean square; at "
+        f"most {largest:.2%})."
+    )
+    if others:
+        text += f" Next is '{others[0][2].title}', at {others[0][0]:.2%}."
+    if lost := len(points) - len(usable):
+        text += f" Left out: {lost} with no value, or not above zero on a logarithmic axis."
+    return text + " That is far: check the panel and the units." * (typical > FAR)
+
+
+def _with_results(
+    folders: list[Path], figure: str | None, letter: str | None
+) -> tuple[list[Section], str]:
+    """The sections, and the table of the parameters that differ."""
+    saved = [_figures(folder) for folder in folders]
+    for folder, own in zip(folders[1:], saved[1:], strict=True):
+        if not own.keys() & saved[0].keys():
+            raise InputError(f"{folders[0]} and {folder} have no figure in common")
+    every = dict.fromkeys(name for own in saved for name in own)
+    names = [name for name in every if sum(name in own for own in saved) > 1]
+    differing, said = _differing(folders)
+    labels = _labels(folders, differing)
+    sections: list[Section] = [("parameters", said, None)]
+    for name in [_choose("--figure", figure, names)] if figure or letter else names:
+        have = [i for i, own in enumerate(saved) if name in own]
+        results = [read_csv(saved[i][name]) for i in have]
+        if letter:
+            _choose("--panel", letter, list(overlay.by_panel(sum(results, []))))
+            results = [[curve for curve in curves if curve.panel == letter] for curves in results]
+        own_labels = [labels[i] for i in have]
+        findings = _differences(results, own_labels) or ["the same"]
+        findings += [NO_SCALES] * (not any(curve.scales for curve in sum(results, [])))
+        sections.append((name, findings, overlay.with_results(results, own_labels)))
+    lacking = [
+        f"{name} is not in {folder}"
+        for name in ([figure] if figure else every)
+        for folder, own in zip(folders, saved, strict=True)
+        if name not in own
+    ]
+    return sections + [("other figures", lacking, None)] * bool(lacking), _table(folders, differing)
+
+
+def _differences(results: list[list[Curve]], labels: list[str]) -> list[str]:
+    """A line for each curve that is not as in the first result."""
+    lines = []
+    for panel, (first, *others) in overlay.cases(results):
+        for label, own in zip(labels[1:], others, strict=True):
+            ours, theirs = ({curve.model: curve for curve in each} for each in (first, own))
+            for model, curve in (theirs | ours).items():
+                if model in ours and model in theirs:
+                    how = panel.difference(ours[model], theirs[model])
+                else:
+                    how = f"only in the {'first' if model in ours else 'second'}"
+                if how:
+                    lines.append(
+                        f"({curve.panel}) {curve.title} [{labels[0]} against {label}]: {how}"
+                    )
+    return lines
 
 
 def _figures(folder: Path) -> dict[str, Path]:
@@ -110,18 +199,41 @@ def _choose(option: str, given: str | None, choices: list[str]) -> str:
     raise InputError(f"{option} {problem}; choose from {', '.join(choices)}")
 
 
-def _changed_parameters(first: Path, second: Path) -> list[str]:
-    ours, theirs = _parameters(first), _parameters(second)
-    lines = []
-    for chapter in sorted(ours.keys() & theirs.keys()):
-        a, b = ours[chapter], theirs[chapter]
-        for name in a | b:
-            if a.get(name) != b.get(name):
-                values = (shown(x.get(name, "not a parameter")) for x in (a, b))
-                lines.append(f"{name} in {chapter}: {' against '.join(values)}")
-    if not ours.keys() & theirs.keys():
-        return ["not compared, as they are not from one chapter"]
-    return lines or ["the same"]
+def _differing(folders: list[Path]) -> tuple[Differing, list[str]]:
+    """The parameters that are not the same in all results, and a line of text for each."""
+    stored, differing = [_parameters(folder) for folder in folders], {}
+    if not (shared := [chapter for chapter in stored[0] if all(chapter in x for x in stored)]):
+        return {}, ["not compared, as they are not from one chapter"]
+    for chapter in shared:
+        for name in dict.fromkeys(name for each in stored for name in each[chapter]):
+            values = [each[chapter].get(name, ABSENT) for each in stored]
+            if any(value != values[0] for value in values):
+                differing[name, chapter] = values
+    lines = [f"{n} in {c}: {' against '.join(map(shown, x))}" for (n, c), x in differing.items()]
+    return differing, lines or ["the same"]
+
+
+def _labels(folders: list[Path], differing: Differing) -> list[str]:
+    """Each result by the values that set it apart, or by its folder where they do not."""
+    telling = {name: values for (name, _), values in differing.items() if ABSENT not in values}
+    labels = [
+        ", ".join(f"{name} = {shown(values[i])}" for name, values in telling.items())
+        for i in range(len(folders))
+    ]
+    return [
+        label if labels.count(label) == 1 else f"{label} ({folder})" if label else str(folder)
+        for label, folder in zip(labels, folders, strict=True)
+    ]
+
+
+def _table(folders: list[Path], differing: Differing) -> str:
+    """HTML, with a row for each result."""
+    if not differing:
+        return ""
+    header = "".join(f"<th>{escape(x)}</th>" for x in ["Result", *(n for n, _ in differing)])
+    rows = zip(folders, *differing.values(), strict=True)
+    body = ("".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in rows)
+    return f"<table>{''.join(f'<tr>{row}</tr>' for row in [header, *body])}</table>"
 
 
 def _parameters(folder: Path) -> dict[str, dict[str, Any]]:

@@ -1,72 +1,22 @@
-"""Saved curves against points, or against other saved curves: distances and pictures."""
+"""Saved curves under a user's points, or the curves of several results in one picture."""
 
 import math
+import textwrap
 from collections.abc import Mapping
+from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from .. import plotting
 from ..compendium.figure_data import Curve
-from ..plotting.style import LINES
+from ..plotting.style import LINES, literal
 from ..validation import Array
+from .distances import Panel
 
-SAME = 1e-6  # of the axes: far above the solver's error, and far below what a plot shows
 MARKERS = "osD^v<>"
-
-
-class Panel:
-    """The lines of one panel. Distances are in units of the range that their data cover."""
-
-    def __init__(self, curves: list[Curve]) -> None:
-        self.lines = [curve for curve in curves if curve.points.shape[1] == 2]
-        self.log_x = bool(self.lines) and all(_is_geometric(c.points[:, 0]) for c in self.lines)
-        points = np.vstack([np.empty((0, 2)), *(self._plotted(c.points) for c in self.lines)])
-        points = points[np.isfinite(points).all(axis=1)]
-        span = np.ptp(points, axis=0) if points.size else np.ones(2)
-        self._span = np.where(span > 1e-9 * np.abs(points).max(axis=0, initial=0), span, 1)
-
-    def _plotted(self, points: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return np.column_stack([np.log(points[:, 0]), points[:, 1]]) if self.log_x else points
-
-    def distances(self, points: Array, curve: Curve) -> Array:
-        """From each point to the nearest place on the curve's straight segments."""
-        corners = self._plotted(curve.points) / self._span
-        ends = np.vstack([corners[1:], corners[-1:]])
-        ends = np.where(np.isfinite(ends).all(axis=1, keepdims=True), ends, corners)  # at a gap
-        known = np.isfinite(corners).all(axis=1)
-        starts, steps = corners[known], (ends - corners)[known]  # (segment, 2)
-        lengths = np.maximum((steps**2).sum(axis=1), 1e-300)
-        found = []
-        for point in self._plotted(points) / self._span:
-            along = np.clip(((point - starts) * steps).sum(axis=1) / lengths, 0, 1)
-            gaps = np.hypot(*(starts + along[:, None] * steps - point).T)
-            found.append(gaps.min(initial=math.inf))
-        return np.nan_to_num(found, nan=math.inf, posinf=math.inf)
-
-    def ranked(self, points: Array) -> list[tuple[float, float, Curve]]:
-        """The root-mean-square and the largest distance to each line, the nearest first."""
-        gaps = [(self.distances(points, curve), curve) for curve in self.lines]
-        scores = [(float(np.sqrt(np.mean(x**2))), float(x.max()), curve) for x, curve in gaps]
-        return sorted(scores, key=lambda score: score[0])
-
-    def draw(self, ax: Axes, **style: object) -> None:
-        """As in the book: a colour for each case, and a line style for each model."""
-        cases = list(dict.fromkeys(curve.name for curve in self.lines))
-        for curve in self.lines:
-            colour = plotting.COLOURS[cases.index(curve.name) % len(plotting.COLOURS)]
-            look = {"color": colour, "label": ", ".join(filter(None, (curve.name, curve.model)))}
-            ax.plot(*curve.points.T, LINES.get(curve.model, "-"), **(look | style))  # type: ignore[arg-type]
-            ax.set(xlabel=curve.x_label, ylabel=curve.y_label)
-        ax.set(xscale="log" if self.log_x else "linear")
-
-
-def _is_geometric(x: Array) -> bool:
-    if x.size < 4 or not (x.min() > 0 and x.max() > 10 * x.min()):
-        return False
-    return bool(np.allclose(x[1:] / x[:-1], x[1] / x[0]))
+Case = list[list[Curve]]  # for each result, its curves of one name in one panel
 
 
 def by_panel(curves: list[Curve]) -> dict[str, list[Curve]]:
@@ -75,71 +25,81 @@ def by_panel(curves: list[Curve]) -> dict[str, list[Curve]]:
     return {letter: [curve for curve in curves if curve.panel == letter] for letter in letters}
 
 
+def cases(results: list[list[Curve]]) -> list[tuple[Panel, Case]]:
+    """What corresponds in several results' versions of a figure, each with its whole panel.
+
+    Curves are matched by name. A name may hold a value, as in "N = 20", so where the names differ
+    but each result has as many, they are matched in their order.
+    """
+    found = []
+    for letter, curves in by_panel(sum(results, [])).items():
+        panel, own = Panel(curves), [by_panel(result).get(letter, []) for result in results]
+        names = [list(dict.fromkeys(curve.name for curve in each)) for each in own]
+        every = list(dict.fromkeys(curve.name for curve in curves))
+        if len(set(map(len, names))) > 1 or len(every) == len(names[0]):
+            names = [every] * len(results)
+        for matched in zip(*names, strict=True):
+            pairs = zip(own, matched, strict=True)
+            found.append((panel, [[c for c in each if c.name == name] for each, name in pairs]))
+    return found
+
+
 def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
-    """The panel's lines, with the user's points over them."""
+    """The panel's lines in the book's style, with the user's points over them."""
     plotting.use_style()
     figure, (ax,) = plotting.panels(1, height=4.6)
-    panel.draw(ax)
+    names = list(dict.fromkeys(curve.name for curve in panel.lines))
+    for curve in panel.lines:
+        label = ", ".join(filter(None, (curve.name, curve.model)))
+        _draw(ax, panel, curve, color=_colour(names.index(curve.name)), label=label)
     for index, (name, points) in enumerate(sets.items()):
-        marker, label = MARKERS[index % len(MARKERS)], " " + name[:30].replace("$", r"\$")
+        marker, label = MARKERS[index % len(MARKERS)], literal(name[:30])
         ax.plot(*points.T, marker, color="black", markerfacecolor="white", label=label)
     figure.legend(handles=ax.lines[:24], loc="outside lower center", ncols=3)
     return figure
 
 
-def with_curves(first: list[Curve], second: list[Curve]) -> Figure | None:
-    """The lines of each panel, with the first result pale and broad under the second."""
-    ours, theirs = by_panel(first), by_panel(second)
-    letters = [x for x in ours | theirs if Panel(ours.get(x, []) + theirs.get(x, [])).lines]
-    if not letters:
+def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None:
+    """A plot for each case of each panel. Colour tells the results apart, and dashes the models."""
+    drawn = [(panel, case) for panel, case in cases(results) if Panel(sum(case, [])).lines]
+    if not drawn:
         return None
     plotting.use_style()
-    figure = Figure(figsize=(plotting.WIDTH, 3.2 * len(letters)))
-    for letter, (ax,) in zip(letters, figure.subplots(len(letters), squeeze=False), strict=True):
-        both = Panel(ours.get(letter, []) + theirs.get(letter, []))
-        both.draw(ax)
-        count, legend = len(Panel(ours.get(letter, [])).lines), {}
-        for index, line in enumerate(ax.lines):
-            line.set(**({"linewidth": 5, "alpha": 0.3} if index < count else {"linewidth": 1.2}))
-            legend[str(line.get_label())] = line
-        legend.pop("", None)
-        ax.set_title(f"({letter})")
-        if legend:
-            place = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "fontsize": 8}
-            ax.legend(legend.values(), legend, **place)
+    columns = min(len(drawn), 2)
+    rows = math.ceil(len(drawn) / columns)
+    figure = Figure(figsize=(plotting.WIDTH, 2.9 * rows + 0.25 * len(labels) + 0.5))
+    # Earlier results are broader, so that none is hidden where the curves coincide.
+    looks = [
+        {"color": _colour(i, len(labels)), "linewidth": 3 - 1.8 * i / (len(labels) - 1)}
+        for i in range(len(labels))
+    ]
+    for place, (panel, case) in enumerate(drawn, 1):
+        ax, curves = figure.add_subplot(rows, columns, place), Panel(sum(case, [])).lines
+        for look, own in zip(looks, case, strict=True):
+            for curve in Panel(own).lines:
+                _draw(ax, panel, curve, **look)
+        names = list(dict.fromkeys(curve.name for curve in curves))
+        title = "\n".join(names) if len(names) < 4 else f"{names[0]}\nto {names[-1]}"
+        ax.set_title(f"({curves[0].panel}) {title}", fontsize=9)
+    handles = [Line2D([], [], **look) for look in looks]
+    texts = [literal(textwrap.fill(label, 60)) for label in labels]
+    models = [model for model in LINES if any(c.model == model for c in sum(results, []))]
+    handles += [Line2D([], [], color="0.3", linestyle=LINES[model]) for model in models]
+    width = 1 if max(map(len, labels)) > 24 else 3
+    figure.legend(handles, texts + models, loc="outside lower center", ncols=width)
     return figure
 
 
-def differences(first: list[Curve], second: list[Curve]) -> list[tuple[Curve, str]]:
-    """Each curve that is not the same in both, and how. Curves are matched by their labels."""
-    found, unmatched = [], list(second)
-    for curve in first:
-        index = next((i for i, x in enumerate(unmatched) if x[:3] == curve[:3]), None)
-        if index is None:
-            found.append((curve, "only in the first"))
-            continue
-        panel = Panel([x for x in first + second if x.panel == curve.panel])
-        if verdict := _difference(panel, curve, unmatched.pop(index)):
-            found.append((curve, verdict))
-    return found + [(curve, "only in the second") for curve in unmatched]
+def _colour(index: int, count: int = 0) -> Any:
+    if count > len(plotting.COLOURS):
+        return plotting.ordered_colours(count)[index]
+    return plotting.COLOURS[index % len(plotting.COLOURS)]
 
 
-def _difference(panel: Panel, one: Curve, other: Curve) -> str:
-    a, b = one.points, other.points
-    if a.shape == b.shape:
-        scale = np.abs(np.nan_to_num(a, posinf=0, neginf=0)).max(axis=0)
-        if np.allclose(a, b, rtol=0, atol=SAME * scale + 1e-12, equal_nan=True):
-            return ""
-    if 3 in (a.shape[1], b.shape[1]):
-        return "the colour map differs"
-    a, b = (x[np.isfinite(x).all(axis=1)] for x in (a, b))
-    if not (a.size and b.size):
-        return "empty in one of them"
-    # Where one axis is longer, judge only the stretch that both have.
-    low, high = max(a[:, 0].min(), b[:, 0].min()), min(a[:, 0].max(), b[:, 0].max())
-    shared = [(x[(low <= x[:, 0]) & (x[:, 0] <= high)], to) for x, to in ((a, other), (b, one))]
-    gaps = np.concatenate([panel.distances(points, to) for points, to in shared])
-    if not gaps.size:
-        return "their ranges do not overlap"
-    other_x = a.shape != b.shape or not np.allclose(a[:, 0], b[:, 0])
-    return f"apart by up to {100 * gaps.max():.2g}% of the axes" + ", on another grid" * other_x
+def _draw(ax: Axes, panel: Panel, curve: Curve, **look: Any) -> None:
+    marker = "o" if len(curve.points) == 1 else ""
+    ax.plot(*curve.points.T, LINES.get(curve.model, "-") + marker, **look)
+    ax.set(xlabel=curve.x_label, ylabel=curve.y_label)
+    for set_scale, scale in zip((ax.set_xscale, ax.set_yscale), panel.scales, strict=True):
+        name, _, threshold = scale.partition(" ")
+        set_scale(name, **({"linthresh": float(threshold)} if threshold else {}))

@@ -100,6 +100,11 @@ def stack(figure: Figure) -> bool:
     return True
 
 
+def literal(text: str) -> str:
+    """A user's text as a label. Matplotlib would typeset what is in $...$, and hide _this."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
 def beta_label(beta: float) -> str:
     """The legend entry of a thermal start."""
     return rf"$\beta = {beta:g}$".replace("inf", r"\infty")

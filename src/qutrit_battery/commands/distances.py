@@ -1,0 +1,107 @@
+"""How far points and curves lie from saved curves, as a share of the panel's axes."""
+
+import math
+
+import numpy as np
+from matplotlib.scale import SymmetricalLogTransform
+
+from ..compendium.figure_data import Curve
+from ..validation import Array
+
+SAME = 1e-6  # of a value: far above the solver's error, and far below what a plot shows
+
+
+class Panel:
+    """The lines of one panel. Distances are taken on its scales, in units of its data's range."""
+
+    def __init__(self, curves: list[Curve]) -> None:
+        self.lines = [curve for curve in curves if curve.points.shape[1] == 2]
+        # Older results record no scales. A logarithmic x axis shows in its spacing.
+        log_x = bool(self.lines) and all(_is_geometric(c.points[:, 0]) for c in self.lines)
+        guess = "log" if log_x else "linear", "linear"
+        self.scales = next((curve.scales for curve in curves if curve.scales), guess)
+        points = np.vstack([np.empty((0, 2)), *(self._plotted(c.points) for c in self.lines)])
+        points = points[np.isfinite(points).all(axis=1)]
+        span = np.ptp(points, axis=0) if points.size else np.ones(2)
+        self._span = np.where(span > 1e-9 * np.abs(points).max(axis=0, initial=0), span, 1)
+
+    def _plotted(self, points: Array) -> Array:
+        return np.column_stack(
+            [_on_scale(x, s) for x, s in zip(points.T, self.scales, strict=True)]
+        )
+
+    def can_show(self, points: Array) -> Array:
+        """For each point, whether it has a place on the axes."""
+        return np.asarray(np.isfinite(self._plotted(points)).all(axis=1))
+
+    def distances(self, points: Array, curve: Curve) -> Array:
+        """From each point to the nearest place on the curve's straight segments."""
+        corners = self._plotted(curve.points) / self._span
+        ends = np.vstack([corners[1:], corners[-1:]])
+        ends = np.where(np.isfinite(ends).all(axis=1, keepdims=True), ends, corners)  # at a gap
+        known = np.isfinite(corners).all(axis=1)
+        starts = corners[known]
+        steps = ends[known] - starts  # (segment, 2)
+        lengths = np.maximum((steps**2).sum(axis=1), 1e-300)
+        found = []
+        for point in self._plotted(points) / self._span:
+            along = np.clip(((point - starts) * steps).sum(axis=1) / lengths, 0, 1)
+            gaps = np.hypot(*(starts + along[:, None] * steps - point).T)
+            found.append(gaps.min(initial=math.inf))
+        return np.nan_to_num(found, nan=math.inf, posinf=math.inf)
+
+    def ranked(self, points: Array) -> list[tuple[float, float, Curve]]:
+        """The root-mean-square and the largest distance to each line, the nearest first."""
+        gaps = [(self.distances(points, curve), curve) for curve in self.lines]
+        scores = [(float(np.sqrt(np.mean(x**2))), float(x.max()), curve) for x, curve in gaps]
+        return sorted(scores, key=lambda score: score[0])
+
+    def difference(self, one: Curve, other: Curve) -> str:
+        """How two curves differ, in words. Nothing, if they are the same."""
+        if self._same(one.points, other.points):
+            return ""
+        if 3 in (one.points.shape[1], other.points.shape[1]):
+            return "the colour map differs"
+        a, b = (curve.points[self.can_show(curve.points)] for curve in (one, other))
+        missing = [
+            f"{len(c.points) - len(x)} of {len(c.points)}" for c, x in ((one, a), (other, b))
+        ]
+        lacking = f"no value at {' against '.join(missing)} points"
+        if not (a.size and b.size):
+            return lacking
+        # Where one axis is longer, judge only the stretch that both have.
+        low, high = max(a[:, 0].min(), b[:, 0].min()), min(a[:, 0].max(), b[:, 0].max())
+        shared = [(x[(low <= x[:, 0]) & (x[:, 0] <= high)], to) for x, to in ((a, other), (b, one))]
+        gaps = np.concatenate([self.distances(points, to) for points, to in shared])
+        if not gaps.size:
+            apart = "their ranges do not overlap"
+        elif gaps.max() < SAME:
+            apart = "the same where both have a value"
+        else:
+            apart = f"apart by up to {100 * gaps.max():.3g}% of the axes"
+        x, other_x = one.points[:, 0], other.points[:, 0]
+        if x.shape != other_x.shape or not np.allclose(x, other_x, atol=0):
+            apart += ", on another grid"
+        whole = len(a) == len(one.points) and len(b) == len(other.points)
+        return apart if whole else f"{lacking}; {apart}"
+
+    def _same(self, a: Array, b: Array) -> bool:
+        if a.shape != b.shape:
+            return False
+        if a.shape[1] == 2:
+            a, b = self._plotted(a), self._plotted(b)
+        size = np.abs(np.nan_to_num(a, posinf=0, neginf=0)).max(axis=0)
+        return bool(np.allclose(a, b, rtol=0, atol=SAME * size + 1e-12, equal_nan=True))
+
+
+def _on_scale(values: Array, scale: str) -> Array:
+    name, _, threshold = scale.partition(" ")
+    if name == "symlog":
+        return np.asarray(SymmetricalLogTransform(10, float(threshold), 1).transform(values))
+    return np.log(np.where(values > 0, values, np.nan)) if name == "log" else values
+
+
+def _is_geometric(x: Array) -> bool:
+    if x.size < 4 or not (x.min() > 0 and x.max() > 10 * x.min()):
+        return False
+    return bool(np.allclose(x[1:] / x[:-1], x[1] / x[0]))
