@@ -153,3 +153,15 @@ def test_a_sweep_draws_its_own_numbers(tmp_path, capsys):
     assert "one or two axes" in capsys.readouterr().err
     assert sweep(tmp_path, "g.yml", "N: 1\nOmega: [0]", "--plot", plot) == 0
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_users_labels_stay_text_in_the_table_and_the_plot(tmp_path):
+    labels = ["007", r"_chip $\frac$", "=1+1", "-5"]
+    text = "Notes,N,Label\n" + "".join(f"remark {n},{n},{x}\n" for n, x in enumerate(labels, 1))
+    assert sweep(tmp_path, "c.csv", text, "--plot", tmp_path / "p.png") == 0
+    assert [row["Label"] for row in table(tmp_path)] == ["007", labels[1], "'=1+1", "-5"]
+    assert list(table(tmp_path)[0].items())[-2] == ("Notes", "remark 1")
+    result = qb.sweep([{"N": 1, "label": x} for x in labels], workers=1)
+    assert result.label.values.tolist() == labels
+    ticks = [x.get_text().strip() for x in picture.draw(result).axes[0].get_xticklabels()]
+    assert ticks == [x.replace("$", r"\$") for x in labels]

@@ -15,12 +15,17 @@ from ..parameters.tables import Row, looks_numeric, read_rows
 from .grid import DEVICE, MAX_POINTS, NAMES, as_labels, defaults_for
 
 LABELS = ("case", "label", "name", "note", "comment", "remark")  # columns of a user's own
+Notes = Sequence[tuple[str, list[str]]]
 
 
 class Cases:
-    """The same interface as `Grid`, with the one axis `case`. `given` holds values already read."""
+    """The same interface as `Grid`, with the one axis `case`. `given` holds values already read.
 
-    def __init__(self, given: list[Values], places: Iterable[str]) -> None:
+    `notes` holds the user's own columns as text, under their headers.
+    """
+
+    def __init__(self, given: list[Values], places: Iterable[str], notes: Notes = ()) -> None:
+        self.notes = list(notes)
         self._given, self.shape, self.axes = given, [len(given)], {"case": range(len(given))}
         self.defaults = defaults_for(dict.fromkeys(name for case in given for name in case))
         self._varied: set[str] = set()
@@ -42,13 +47,16 @@ class Cases:
         return {name: value for name, value in self[0].items() if name not in self._varied}
 
     def coordinates(self) -> dict[str, Any]:
-        """For xarray: each case's number, and the parameters that tell the cases apart."""
+        """For xarray: each case's number and label, and the parameters that tell them apart."""
         columns: dict[str, list[Any]] = {n: [] for n in self.defaults if n in self._varied}
         for index in range(len(self)):
             point = self[index]
             for name, column in columns.items():
                 column.append(point[name])
         varied = {name: ("case", as_labels(column)) for name, column in columns.items()}
+        if self.notes:  # a name labels a case better than a remark does
+            _, labels = min(self.notes, key=lambda note: LABELS.index(note[0].lower().rstrip("s")))
+            varied["label"] = ("case", labels)
         return {"case": list(self.axes["case"])} | varied
 
     def identity(self) -> list[Any]:
@@ -66,8 +74,9 @@ def from_list(cases: Sequence[Any]) -> Cases:
         if not isinstance(case, Mapping):
             raise InputError(f"{place} is {shown(case)}: must be a dict, such as {{'N': 3}}")
         with _at(place):
-            given.append(read_values(case.items(), NAMES))
-    return Cases(given, places)
+            given.append(read_values((x for x in case.items() if not _is_label(x[0])), NAMES))
+    headers = dict.fromkeys(name for case in cases for name in case if _is_label(name))
+    return Cases(given, places, [(x, [str(case.get(x, "")) for case in cases]) for x in headers])
 
 
 def from_table(path: Path) -> Cases:
@@ -97,11 +106,20 @@ def from_table(path: Path) -> Cases:
             else:
                 blank.append(f"{place} ({name})")
         given.append(case)
-    cases = Cases(given, (f"{path}, row {row.number}" for row in body))
+    notes = [(x, _column(body, i)) for i, x in enumerate(header.cells) if _is_label(x)]
+    cases = Cases(given, (f"{path}, row {row.number}" for row in body), notes)
     if blank:
         note = f"note: {len(blank)} empty cell(s) take the default, first in {blank[0]}"
         print(note, file=sys.stderr)
     return cases
+
+
+def _is_label(header: Any) -> bool:
+    return str(header).lower().rstrip("s") in LABELS
+
+
+def _column(rows: list[Row], index: int) -> list[str]:
+    return [row.cells[index] if index < len(row.cells) else "" for row in rows]
 
 
 def _header_index(path: Path, rows: list[Row]) -> int:
@@ -125,9 +143,9 @@ def _column_names(path: Path, header: Row, body: list[Row]) -> dict[int, str]:
     """The standard name of each column. One with no name is empty, or numbers the rows."""
     written = {}
     for column, cell in enumerate(header.cells):
-        below = [row.cells[column] if column < len(row.cells) else "" for row in body]
+        below = _column(body, column)
         numbering = any(below == [str(i + n) for i in range(len(body))] for n in (0, 1))
-        if cell and cell.lower().rstrip("s") not in LABELS:
+        if cell and not _is_label(cell):
             written[column] = cell
             with _at(f"{path}, row {header.number}, column {column + 1}"):
                 names = read_names([(x, below[0]) for x in written.values()], NAMES)

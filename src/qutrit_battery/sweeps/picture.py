@@ -9,14 +9,16 @@ from matplotlib.figure import Figure
 
 from .. import plotting
 from ..parameters.meanings import PARAMETERS
+from ..plotting.style import literal
 
+MAX_LABELS = 20
 MAX_CURVES = 7  # with more values on both axes, a colour map reads better
 
 
 def draw(result: xarray.Dataset) -> Figure:
     """The charging time and the steady ergotropy, against the longer axis."""
     plotting.use_style()
-    figure, panels = plotting.panels(2, height=3.4)
+    figure, panels = plotting.panels(2, height=4.2 if "label" in result.coords else 3.4)
     along, *other = sorted(map(str, result.sizes), key=lambda name: -result.sizes[name])
     for name in (along, *other):
         if _is_numeric(result[name].values):
@@ -26,6 +28,8 @@ def draw(result: xarray.Dataset) -> Figure:
         label = f"{name} ({result[name].attrs['units']})".replace("_us (us)", " (µs)")
         wide = bool(values.min() > 0 and values.max() > 30 * values.min())
         x = _place(ax.xaxis, along, result[along].values)
+        if "label" in result.coords:
+            _name_cases(ax, result["label"].values)
         if other and result.sizes[other[0]] > MAX_CURVES:
             y = _place(ax.yaxis, other[0], result[other[0]].values)
             mesh = ax.pcolormesh(
@@ -62,10 +66,17 @@ def _place(axis: Any, name: str, values: Any) -> Any:
     return values
 
 
+def _name_cases(ax: Any, labels: Any) -> None:
+    """The user's labels in place of the cases' numbers, as many as there is room for."""
+    shown = range(0, len(labels), math.ceil(len(labels) / MAX_LABELS))
+    texts = [literal(_short(" ".join(str(labels[i]).split()) or i, 24)) for i in shown]
+    ax.set_xticks(shown, texts, fontsize=8, rotation=60, ha="right", rotation_mode="anchor")
+
+
 def _is_numeric(values: Any) -> bool:
     return values.dtype.kind in "if" and bool(np.isfinite(values).all())
 
 
-def _short(value: Any) -> str:
+def _short(value: Any, width: int = 16) -> str:
     text = f"{value:g}" if isinstance(value, float) else str(value)
-    return text if len(text) <= 16 else text[:15] + "…"
+    return text if len(text) <= width else text[: width - 1] + "…"

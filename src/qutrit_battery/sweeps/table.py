@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -69,12 +70,20 @@ def _write_table(path: Path, grid: Grid | Cases, result: Any) -> None:
     newer = [name for name in DEFAULTS if name not in FORMAT_1_NAMES and grid.defaults is DEFAULTS]
     older, results = [n for n in grid.defaults if n not in newer], list(units_of(grid.defaults))
     rows = zip(*(result[name].values.ravel().tolist() for name in [*results, "error"]), strict=True)
+    notes = grid.notes if isinstance(grid, Cases) else []
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow([*older, *results, "error", *newer])
+        writer.writerow([*older, *results, "error", *newer, *(header for header, _ in notes)])
         for index, (*numbers, error) in enumerate(rows):
             point, found = grid[index], [f"{x:.10g}" for x in numbers]
-            writer.writerow([*(point[n] for n in older), *found, error, *(point[n] for n in newer)])
+            row = [*(point[n] for n in older), *found, error, *(point[n] for n in newer)]
+            writer.writerow(row + [_as_text(cells[index]) for _, cells in notes])
+
+
+def _as_text(cell: str) -> str:
+    """An apostrophe keeps a spreadsheet from running the cell as a formula."""
+    is_formula = cell.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[-+][\d.,]*", cell)
+    return "'" * is_formula + cell
 
 
 def _refuse_to_replace(file: Path, out: Path, record: Path, plot: Path | None, force: bool) -> None:
