@@ -73,8 +73,11 @@ def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None
         {"color": _colour(i, len(labels)), "linewidth": 3 - 1.8 * i / (len(labels) - 1)}
         for i in range(len(labels))
     ]
+    first_axes: dict[Panel, Axes] = {}
     for place, (panel, case) in enumerate(drawn, 1):
-        ax, curves = figure.add_subplot(rows, columns, place), Panel(sum(case, [])).lines
+        ax = figure.add_subplot(rows, columns, place, sharey=first_axes.get(panel))
+        first_axes.setdefault(panel, ax)
+        curves = Panel(sum(case, [])).lines
         for look, own in zip(looks, case, strict=True):
             for curve in Panel(own).lines:
                 _draw(ax, panel, curve, **look)

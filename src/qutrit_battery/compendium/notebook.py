@@ -88,7 +88,7 @@ class Chapter:
             say(f"{CHANGED} {listed}." + FINDINGS * as_typed)
 
     def show_values(self) -> None:
-        """Name the physical parameters, with their units."""
+        """Name the physical parameters, with their units. Released notebooks open with this."""
         say(symbols.summary(self.values))
 
     def _read(self, as_typed: bool) -> None:

@@ -55,7 +55,7 @@ def summary(values: Values) -> str:
         groups["-"].insert(0, f"{values['battery']} battery")
     units = {"-": "", "E_B": ", in $E_B$", "1/E_B": ", in $1/E_B$", "us": ", in µs"}
     parts = [", ".join(items) + units.get(unit, f", in {unit}") for unit, items in groups.items()]
-    return f"The values are: {'; '.join(parts)}."
+    return f"*Values on this page:* {'; '.join(parts)}."
 
 
 def _value(value: Any) -> str:
