@@ -6,7 +6,7 @@ be put together again in any precision.
 """
 
 import decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,8 @@ ROLES = SPARE, GIVER, LOW
 POPULATIONS = [REAL_BLOCK.index((role, role, False)) for role in ROLES]
 TRACE = np.isin(np.arange(9), POPULATIONS) * 1.0  # TRACE @ state is the block's probability
 ON_LOW = np.eye(9)[POPULATIONS[LOW]]
+# The first row becomes the sum of the population rows, in which the fast terms cancel exactly.
+SUMMING = np.vstack([TRACE, np.eye(9)[1:]])
 LEAK = 1e-100  # of the fastest rate: lets a block that nothing leaves be solved like the rest
 ACCURACY = 1e-10  # relative, in each flux; beyond it, a block is solved again in long arithmetic
 
@@ -126,35 +128,36 @@ def dwell(b: Blocks) -> Array:
 
     That is minus the inverse of each generator; the shape is (block, 9, 9).
     """
-    # The first row becomes the sum of the population rows, in which the fast terms cancel exactly.
-    summing = np.vstack([TRACE, np.eye(9)[1:]])
-    matrices = -summing @ np.append(b.matrices, [-np.eye(9)], axis=0)
+    matrices = -SUMMING @ np.append(b.matrices, [-np.eye(9)], axis=0)
     leak = LEAK * (np.abs(b.weights).max(axis=1) + LEAK)
     weights = np.column_stack([b.weights, leak])
     with np.errstate(all="ignore"):
         M = np.tensordot(weights, matrices, 1)
         singular = np.linalg.slogdet(M)[0] == 0
         inverse = np.linalg.inv(np.where(singular[:, None, None], np.eye(9), M))
-        X = inverse @ summing
-        X += inverse @ (summing - M @ X)
+        X = inverse @ SUMMING
+        X += inverse @ (SUMMING - M @ X)
         # Bound the error of each flux by the residual and by the rounding in M (Skeel's bound).
         entering = X[..., POPULATIONS]
         rounding = 2e-16 * np.tensordot(np.abs(weights), np.abs(matrices), 1) @ np.abs(entering)
-        error = np.abs(inverse) @ (np.abs(summing[:, POPULATIONS] - M @ entering) + rounding)
+        error = np.abs(inverse) @ (np.abs(SUMMING[:, POPULATIONS] - M @ entering) + rounding)
         fluxes = np.stack(np.broadcast_arrays(TRACE, b.up, b.down + b.lost * TRACE), axis=1)
         good = (fluxes @ error <= ACCURACY * (fluxes @ entering)).all(axis=(1, 2)) & ~singular
     if not good.all():
         distinct, index = np.unique(weights[~good], axis=0, return_inverse=True)
-        exact = np.array([_solve_long(row, matrices, summing) for row in distinct])
+        exact = np.array([_solve_long(row.tobytes(), matrices.tobytes()) for row in distinct])
         X[~good] = exact[index.ravel()]
     return np.asarray(X)
 
 
-def _solve_long(weights: Array, matrices: Array, right: Array) -> Array:
+@lru_cache(maxsize=64)  # the ladder's two end blocks come back unchanged in a scan over g
+def _solve_long(packed_weights: bytes, packed_matrices: bytes) -> Array:
     """Gauss-Jordan elimination with enough digits to hold the leak beside the fastest rate."""
+    weights = np.frombuffer(packed_weights)
+    matrices = np.frombuffer(packed_matrices).reshape(-1, 9, 9)
     with decimal.localcontext(prec=150):
         long: Any = np.frompyfunc(decimal.Decimal, 1, 1)
-        work = long(np.hstack([np.zeros((9, 9)), right]))
+        work = long(np.hstack([np.zeros((9, 9)), SUMMING]))
         term, rows, columns = matrices.nonzero()
         np.add.at(work, (rows, columns), long(weights)[term] * long(matrices[term, rows, columns]))
         for i in range(9):
