@@ -1,5 +1,6 @@
 """Starts the command. It lies outside the package, to catch a Ctrl-C while that is imported."""
 
+import gc
 import os
 import signal
 
@@ -8,6 +9,7 @@ def main() -> int:
     """The exit status of `qutrit-battery`."""
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, _stop)
+    gc.set_threshold(100_000)  # imports and figures make many objects and little garbage
     from qutrit_battery.commands import cli
 
     return cli.main()

@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import cache
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -62,11 +63,27 @@ def picture(figure: Figure, kind: str) -> bytes:
             formatter.__class__ = _Ticks  # a new one would lose the axis's own settings
         if COUNTED.match(axis.get_label_text()) and axis.get_scale() == "linear":
             axis.axes.locator_params(axis.axis_name, integer=True)  # type: ignore[arg-type]
+    if kind == "pdf":
+        _skip_layout_tables()
     file = io.BytesIO()
     blank = {"png": "Software", "svg": "Date", "pdf": "CreationDate"}[kind]
-    figure.savefig(file, format=kind, dpi=130 if kind == "png" else 200, metadata={blank: None})
-    figure.set_layout_engine("none")  # the layout is half the work, and needs doing only once
+    dpi = 130 if kind == "png" else 200
+    # The layout is half the work. Left to savefig, it would be redone for each file.
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(130)
+        engine.execute(figure)
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        figure.savefig(file, format=kind, dpi=dpi, metadata={blank: None})
     return file.getvalue()
+
+
+@cache
+def _skip_layout_tables() -> None:
+    """A PDF places each glyph itself, so its fonts need no rules for that. Parsing them is slow."""
+    from fontTools.subset import Options
+
+    getattr(Options, "_drop_tables_default", []).extend(["GDEF", "GPOS", "GSUB", "MATH", "kern"])
 
 
 def ordered_colours(count: int) -> list[Any]:
