@@ -1,6 +1,7 @@
 """Running one chapter through papermill, in this environment's kernel."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import nbformat
@@ -9,7 +10,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from tqdm import tqdm
 
-from ..compendium import CHANGED, DATA_VARIABLE, EXPORT_VARIABLE, FORMAT_VARIABLE
+from ..compendium import CHANGED, DATA_VARIABLE, EXPORT_VARIABLE, FORMAT_VARIABLE, PDF_VARIABLE
 from ..parameters.defaults import defaults, parameters_cell
 from ..parameters.reading import Values
 from . import chapters, kernel
@@ -29,11 +30,13 @@ def execute(
     data: Path | None = None,
     progress: bool = True,
     stop: Stop | None = None,
+    after_cell: Callable[[], object] | None = None,
 ) -> NotebookNode:
     """The executed chapter, as it was saved or with `values` as its first cell.
 
     With `export`, its figures are saved there too. `figures` is their format in the notebook.
     `data` takes the files that a web page offers to save.
+    With `after_cell`, which is called after each cell, the figures' PDFs are left to the caller.
     A signal or another thread can end the run through `stop`.
     """
     notebook = nbformat.read(chapters.notebooks()[name], as_version=4)
@@ -45,6 +48,7 @@ def execute(
     environment = {
         EXPORT_VARIABLE: str(export or ""),
         FORMAT_VARIABLE: figures,
+        PDF_VARIABLE: "later" if after_cell else "",
         DATA_VARIABLE: str(data or ""),
         "MPLBACKEND": "agg",
         "OPENBLAS_NUM_THREADS": "1",  # the matrices are small
@@ -53,6 +57,11 @@ def execute(
     def announce(cell: NotebookNode, cell_index: int) -> None:
         nonlocal place
         place = f"cell {cell_index + 1} ({cell.id}: {cell.source.partition(chr(10))[0][:50]})"
+
+    def advance(**_: object) -> None:
+        bar.update()
+        if after_cell:
+            after_cell()
 
     with tqdm(
         total=total, desc=name, bar_format=layout, mininterval=0.5, disable=not progress
@@ -63,7 +72,7 @@ def execute(
                 environment,
                 stop or Stop(),
                 on_cell_execute=announce,
-                on_cell_executed=lambda **_: bar.update(),
+                on_cell_executed=advance,
             )
         except papermill.PapermillExecutionError as error:
             raise RunError(f"{name} failed in {place}: {error.ename}: {error.evalue}") from None

@@ -20,8 +20,14 @@ def rerun(name: str, values: Values, out: Path, force: bool) -> Path:
     record: dict[str, object] = {"chapter": name}
     with result_folder(out, force, record) as folder:
         with postponed() as stop, ThreadPoolExecutor(1) as meanwhile:
-            meanwhile.submit(exporter)
-            notebook = execute(name, values, export=folder, stop=stop)
+            jobs = [meanwhile.submit(exporter)]
+
+            def draw_pdfs() -> None:
+                jobs.append(meanwhile.submit(_draw_pdfs, folder / "figures"))
+
+            notebook = execute(name, values, export=folder, stop=stop, after_cell=draw_pdfs)
+            for job in jobs:
+                job.result()
         if (derived := folder / "derived.json").exists():
             record["derived"] = json.loads(derived.read_text())
             derived.unlink()
@@ -29,3 +35,9 @@ def rerun(name: str, values: Values, out: Path, force: bool) -> Path:
         (folder / f"{name}.html").write_text(page(notebook, chapters.title(name)), encoding="utf-8")
         (folder / "parameters.yml").write_text(to_yaml(values), encoding="utf-8")
     return out / f"{name}.html"
+
+
+def _draw_pdfs(folder: Path) -> None:
+    from ..plotting import pdf  # here, so that Matplotlib loads while the kernel works
+
+    pdf.catch_up(folder)

@@ -27,12 +27,13 @@ from ..parameters.defaults import defaults as default_values
 from ..parameters.provenance import versions
 from ..parameters.reading import Values, complete
 from ..parameters.spelling import InputError, shown
-from ..plotting import picture, stack, use_style
+from ..plotting import pdf, picture, stack, use_style
 from . import (
     CHANGED,
     DATA_VARIABLE,
     EXPORT_VARIABLE,
     FORMAT_VARIABLE,
+    PDF_VARIABLE,
     downloads,
     figure_data,
     first_cell,
@@ -159,21 +160,21 @@ class Chapter:
             # Only released notebooks call a figure the paper's.
             caption = re.sub(r"\*\*(Fig\. \d+) of the paper", r"**Your version of \1", caption)
         say(prose.caption(caption))
+        plt.close(figure)
         if self._export:
             self._save(figure, name, image)
         elif self._data:
             self._publish(figure, name)
-        plt.close(figure)
 
     def _save(self, figure: Figure, name: str, image: bytes) -> None:
         """For a result folder."""
         stem = Path(str(self._export), "figures", name)
         stem.parent.mkdir(exist_ok=True)
-        for kind in ("png", "pdf"):
-            saved = image if kind == self._format else picture(figure, kind)
-            stem.with_suffix(f".{kind}").write_bytes(saved)
+        png = image if self._format == "png" else picture(figure, "png")
+        stem.with_suffix(".png").write_bytes(png)
         figure_data.write_csv(figure, stem.with_suffix(".csv"))
-        files = [f"{name}.{x}" for x in ("pdf", "csv") if stem.with_suffix(f".{x}").exists()]
+        (pdf.postpone if os.environ.get(PDF_VARIABLE) else pdf.write)(figure, stem)
+        files = [f"{name}.pdf"] + [f"{name}.csv"] * stem.with_suffix(".csv").exists()
         say(", ".join(f"[{file}](figures/{file})" for file in files))
 
     def _publish(self, figure: Figure, name: str) -> None:
