@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from . import fingerprint as fingerprint
 from . import old_paths
 from .analysis.arrival import Arrival, arrival_time
-from .analysis.best_schedule import ergotropy_gradient, optimal_schedule
+from .analysis.best_schedule import ergotropy_gradient, optimal_schedule, tuned_quench
 from .analysis.charging import charge
 from .analysis.charging_time import charging_time
 from .analysis.closed_form import closed_form_populations, rung_bias
@@ -88,6 +88,7 @@ __all__ = [
     "time_axis",
     "to_qutip",
     "to_spin",
+    "tuned_quench",
 ]
 
 

@@ -39,7 +39,7 @@ def mark_models(figure: Figure | SubFigure | Axes, columns: int = 4, **place: An
         if not case.startswith("_")
     ]
     models = [model for model in LINES if any(line.get_gid() == model for line in lines)]
-    handles += [Line2D([], [], color="0.3", linestyle=LINES[m], label=m) for m in models]
+    handles += [Line2D([], [], color="0.3", linestyle=LINES[m], label=f"{m} eq.") for m in models]
     rows = -(-len(handles) // columns)
     figure.legend(handles=handles, ncols=-(-len(handles) // rows), **place)
 

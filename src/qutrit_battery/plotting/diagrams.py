@@ -73,7 +73,7 @@ def schematic(ax: Axes) -> None:
 
 
 def cycle(ax: Axes) -> None:
-    """The three steps of one cycle, with no symbols but the levels' names."""
+    """The three stages of one cycle, with no symbols but the levels' names."""
     step = 0.75  # of the battery, and from h to e
     _level(ax, (0.5, 0), "$g$", below=True, half=0.9)
     _level(ax, (1.2, 3), "$h$", half=1.6)
@@ -104,11 +104,11 @@ def level_diagram(charging: Axes, discharging: Axes) -> None:
     _level(ax, (3, 0), r"$|g,n+1\rangle$", below=True)
     _detuning(ax, -0.5, (-0.55, 3.7), (drive, h), r"$\Delta$")
     _detuning(ax, 3.7, (3.7, 3.7), (drive, e), r"$\delta$")
-    _arrow(ax, (-0.25, 0), (-0.25, drive), r"$\Omega$", (-0.5, 1.2), DRIVE)
+    _arrow(ax, (-0.25, 0), (-0.25, drive), r"1. $\Omega$", (-0.62, 1.2), DRIVE)
     _arrow(ax, (0.25, h), (0.25, 0), r"$\gamma_{hg}$", (0.62, 1.2), WASTE)
-    _arrow(ax, (0.6, h), (2.4, e), r"$gA_n$", (1.55, 3.15), COUPLING)
-    _arrow(ax, (3, e), (3, 0), r"$\gamma_{eg}$", (3.37, 1.2), USEFUL)
-    _arrow(ax, (0.6, 0), (2.4, 0), r"$\gamma_{n,\rm eff}$", (1.5, 0.3), "black")
+    _arrow(ax, (0.6, h), (2.4, e), r"2. $gA_n$", (1.55, 3.2), COUPLING)
+    _arrow(ax, (3, e), (3, 0), r"3. $\gamma_{eg}$", (3.55, 1.2), USEFUL)
+    _arrow(ax, (0.6, 0), (2.4, 0), "charge", (1.5, 0.3), "black")
 
     ax = discharging
     _level(ax, (3.2, 0), r"$|g,n\rangle$", below=True)
@@ -117,14 +117,14 @@ def level_diagram(charging: Axes, discharging: Axes) -> None:
     _level(ax, (-0.1, h), r"$|h,n-1\rangle$")
     _level(ax, (-0.1, 0), r"$|g,n-1\rangle$", below=True)
     ax.hlines(drive, 3.1, 3.75, color="0.45", linewidth=1, linestyle=":")
-    _arrow(ax, (3.45, 0), (3.45, drive), r"$\Omega$", (3.7, 1.2), DRIVE)
-    _arrow(ax, (2.7, h), (1.9, e), r"$\gamma_{he}$", (2.1, 3.1), WASTE)
+    _arrow(ax, (3.45, 0), (3.45, drive), r"1. $\Omega$", (3.85, 1.2), DRIVE)
+    _arrow(ax, (2.7, h), (1.9, e), r"2. $\gamma_{he}$", (2.0, 3.2), WASTE)
     _arrow(ax, (1.95, e), (3.0, 0), r"$\gamma_{eg}$", (2.15, 1.2), USEFUL)
-    _arrow(ax, (1.25, e), (0.4, h), r"$gA_{n-1}$", (0.5, 2.5), COUPLING)
-    _arrow(ax, (-0.25, h), (-0.25, 0), r"$\gamma_{hg}$", (0.12, 1.2), WASTE)
+    _arrow(ax, (1.25, e), (0.4, h), r"3. $gA_{n-1}$", (0.5, 2.35), COUPLING)
+    _arrow(ax, (-0.25, h), (-0.25, 0), r"4. $\gamma_{hg}$", (0.3, 1.2), WASTE)
     _arrow(ax, (2.6, 0), (0.5, 0), "discharge", (1.55, 0.3), "black")
     for ax in (charging, discharging):
-        _frame(ax, (-0.9, 4.1), (-0.6, 3.7))
+        _frame(ax, (-1.0, 4.2), (-0.6, 3.7))
 
 
 def paths(ax: Axes) -> None:
@@ -132,11 +132,11 @@ def paths(ax: Axes) -> None:
     names = {"V": ("drive", DRIVE), "hg": (r"$L_{hg}$", WASTE), "eg": (r"$L_{eg}$", USEFUL)}
     names["he"] = r"$L_{he}$", WASTE
     walks = [
-        (2, "gg V hg V gg", "shift and loss"),
+        (2, "gg V hg V gg", "level shift"),
         (3, "gg V hg V hh hg gg", "scattering"),
-        (3, "gg V hg V ee eg gg", "one level up"),
+        (3, "gg V hg V hh>ee eg gg", "one level up"),
         (4, "gg V hg V hh he ee eg gg", "dephasing"),
-        (4, "gg V hg V hh he hh hg gg", "one level down"),
+        (4, "gg V hg V hh he ee>hh hg gg", "one level down"),
     ]
     for row, (order, walk, effect) in enumerate(walks):
         elements, steps = walk.split()[::2], walk.split()[1::2]
@@ -145,10 +145,11 @@ def paths(ax: Axes) -> None:
         for x, element in enumerate(elements):
             shade = "white" if element == "gg" else "0.9"
             box = {"boxstyle": "round,pad=0.3", "facecolor": shade, "edgecolor": "0.4"}
-            ax.text(x, -row, rf"$\rho_{{{element}}}$", ha="center", va="center", bbox=box)
+            text = "\nto ".join(rf"$\rho_{{{part}}}$" for part in element.split(">"))
+            ax.text(x, -row, text, ha="center", va="center", bbox=box)
         for x, (label, colour) in enumerate(names[step] for step in steps):
             style = {"arrowstyle": "-|>", "color": colour, "ls": "-" if colour == DRIVE else "--"}
-            ax.annotate("", (x + 0.8, -row), (x + 0.2, -row), arrowprops=style)
+            ax.annotate("", (x + 0.74, -row), (x + 0.26, -row), arrowprops=style)
             ax.text(x + 0.5, 0.14 - row, label, color=colour, ha="center")
     _frame(ax, (-1.0, 5.5), (-4.4, 0.55))
 
