@@ -108,7 +108,7 @@ def level_diagram(charging: Axes, discharging: Axes) -> None:
     _arrow(ax, (0.25, h), (0.25, 0), r"$\gamma_{hg}$", (0.62, 1.2), WASTE)
     _arrow(ax, (0.6, h), (2.4, e), r"2. $gA_n$", (1.55, 3.2), COUPLING)
     _arrow(ax, (3, e), (3, 0), r"3. $\gamma_{eg}$", (3.55, 1.2), USEFUL)
-    _arrow(ax, (0.6, 0), (2.4, 0), "charge", (1.5, 0.3), "black")
+    _arrow(ax, (0.6, 0), (2.4, 0), "charging", (1.5, 0.3), "black")
 
     ax = discharging
     _level(ax, (3.2, 0), r"$|g,n\rangle$", below=True)
@@ -122,7 +122,7 @@ def level_diagram(charging: Axes, discharging: Axes) -> None:
     _arrow(ax, (1.95, e), (3.0, 0), r"$\gamma_{eg}$", (2.15, 1.2), USEFUL)
     _arrow(ax, (1.25, e), (0.4, h), r"3. $gA_{n-1}$", (0.5, 2.35), COUPLING)
     _arrow(ax, (-0.25, h), (-0.25, 0), r"4. $\gamma_{hg}$", (0.3, 1.2), WASTE)
-    _arrow(ax, (2.6, 0), (0.5, 0), "discharge", (1.55, 0.3), "black")
+    _arrow(ax, (2.6, 0), (0.5, 0), "discharging", (1.55, 0.3), "black")
     for ax in (charging, discharging):
         _frame(ax, (-1.0, 4.2), (-0.6, 3.7))
 

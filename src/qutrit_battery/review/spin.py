@@ -115,8 +115,8 @@ def middle_deviates(s: Setups) -> Finding:
     energy, ergotropy = s.spin_middle.gap("energy"), s.spin_middle.gap("ergotropy")
     text = (
         f"The two models differ by up to {energy:.1%} of the full charge in energy, and "
-        f"{ergotropy:.1%} in "
-        "ergotropy. The paper puts no number on it, so we test only that the deviation is there."
+        f"{ergotropy:.1%} in ergotropy. The paper puts no number on it, so we test only that the "
+        "deviation is there."
     )
     return text, every(min(energy, ergotropy) > PERFECT.size)
 
