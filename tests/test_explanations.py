@@ -32,6 +32,10 @@ def two_levels(Omega, Delta, d, g, size=8):
     return qutip.steadystate(H.to("csr"), [0.1 * lower]).ptrace(1)
 
 
+def test_introduction_the_atom_needs_a_detuning_for_its_gain():
+    assert qb.ergotropy(two_levels(0.05, 0, -0.1, 0.01)) / 8 < 0.2
+
+
 def test_introduction_two_levels_fail_on_resonance_and_work_on_the_sideband():
     settings = 0.01 * np.exp(np.random.default_rng(0).uniform(-4, 3, (80, 3)))
     assert 0.2 < max(qb.ergotropy(two_levels(x, y, 0, g)) for x, y, g in settings) / 8 < 0.4
@@ -396,3 +400,61 @@ def test_effective_the_steps_towards_the_bias():
     assert Omega * rho[2, 0] == approx(-Delta - x * S * c / Gamma - 0.5j * Gamma)
     assert Omega * rho[1, 0] == approx(-(delta * S * c + x * Gamma) / gamma - 0.5j * S * c)
     assert rho[1, 1] == approx(S / gamma - c * (gamma * (Delta - delta) - delta * S) / (gamma * x))
+
+
+def test_effective_being_busy_is_half_of_the_shortfall():
+    for charger in (FIG_3.replace(Omega=drive) for drive in (0.0025, 0.01)):
+        busy = 1 - qb.charge(charger, UNIFORM, G_3, 5e3).charger_populations[0, 0]
+        shortfall = 1 - qb.steady_current(charger, G_3) / qb.effective_rates(charger, UNIFORM, G_3)
+        assert busy / shortfall[0] == approx(0.5, abs=0.03)
+
+
+def test_effective_at_the_optimum_e_is_much_fuller_than_h_and_far_below_it_the_leak_wins():
+    weak = FIG_3.replace(Omega=1e-4)
+    _, p_e, p_h = qb.charge(weak, UNIFORM, G_3, 5e3).charger_populations[0]
+    assert p_e / p_h == approx(abs(weak.Delta_tilde / weak.delta_tilde), rel=1e-2)
+    leaky = qb.Charger(Omega=2e-4, gamma_eg=5e-4, gamma_he=5e-4)
+    g = qb.optimal_coupling(leaky, UNIFORM)
+    assert qb.steady_current(leaky, g / 10) < 0 < qb.steady_current(leaky, g)
+
+
+def test_spin_a_weak_drive_removes_two_thirds_of_the_gap_and_the_leak_makes_the_rest():
+    def gap(charger):
+        job = charger, SPIN, MIDDLE, np.linspace(0, 15 / charger.Omega**2, 101)
+        return max(qb.charge(*job, model="effective").ergotropy - qb.charge(*job).ergotropy)
+
+    weak = FIG_6.replace(Omega=5e-4)
+    assert gap(weak) / gap(FIG_6) == approx(1 / 3, abs=0.02) and gap(weak.replace(gamma_he=0)) < 0.1
+
+
+def test_oscillator_a_weaker_last_coupling_climbs_back_faster():
+    cold, hot = 0.01138, 0.00802
+    up = [qb.effective_rates(FIG_6, OSCILLATOR, g)[-1] for g in (cold, hot)]
+    down = [qb.fourth_order_rates(FIG_6, OSCILLATOR, g).decay[-1] for g in (cold, hot)]
+    assert up[1] > 2 * up[0] and down[1] == approx(down[0], rel=0.2)
+
+
+def test_conclusion_a_strong_coupling_beats_any_leak():
+    for leak in (0.14, 1, 100):
+        limit = (0.11 + leak) / leak
+        assert qb.rung_bias(FIG_6.replace(gamma_he=leak), UNIFORM, 1e4)[0] == approx(
+            limit, rel=1e-4
+        )
+
+
+def test_best_schedule_no_neighbour_beats_the_tuned_quench():
+    ladder, deadline = qb.Battery.oscillator(8), 1.2e4
+
+    def merit(tau, *couplings):
+        return qb.charge(FIG_6, ladder, qb.Schedule([0, tau], couplings), deadline).ergotropy[0]
+
+    tuned = qb.tuned_quench(FIG_6, ladder, deadline)
+    best = np.array([tuned.starts[1], *tuned.couplings])
+    nudges = 1 + 0.1 * np.vstack([np.eye(3), -np.eye(3)])
+    assert max(merit(*best * nudge) for nudge in nudges) < merit(*best)
+
+
+def test_imperfections_dephasing_costs_speed_and_the_top_rungs_coupling_bears_more_loss():
+    slowed = qb.steady_current(FIG_6, G_6) / qb.steady_current(FIG_6.replace(dephasing=0.29), G_6)
+    lossy = qb.Battery.oscillator(50, loss=3 * 3e-6)
+    assert 55 < slowed < 65 and held(FIG_6, lossy, qb.optimal_coupling(FIG_6, lossy, 49)) > 0.9
