@@ -3,13 +3,15 @@
 import contextlib
 import io
 import re
+from pathlib import Path
+from typing import NamedTuple
 from unittest import mock
 
 import nbformat
 from jupyter_client.manager import start_new_kernel
 
 from qutrit_battery.commands import chapters
-from qutrit_battery.compendium import prose
+from qutrit_battery.compendium import figure_data, notebook, prose
 from qutrit_battery.parameters.defaults import defaults, parameters_cell
 
 
@@ -19,20 +21,45 @@ def code_cells(path):
     return {cell.id: cell for cell in cells if cell.cell_type == "code"}
 
 
-def said(name, **values):
-    """What the chapter says for those of `values` that it takes, without drawing or exercises."""
-    known, output, namespace = defaults(name), io.StringIO(), {}
+class Page(NamedTuple):
+    """What a chapter said, and the curves of each figure by its name."""
+
+    text: str
+    figures: dict
+
+
+def run_here(path, values, edit=("", ""), draw=False):
+    """A chapter in this process, with those of `values` that it takes, and perhaps an edit.
+
+    `edit` is a replacement in its visible cells. Figures are rendered only with `draw`.
+    """
+    known, output, namespace, figures = defaults(Path(path).stem), io.StringIO(), {}, {}
     exec(parameters_cell(known | {n: x for n, x in values.items() if n in known}), namespace)
+    show = notebook.Chapter.figure
+
+    def keep(chapter, figure, name, *more, **options):
+        figures[name] = [each.columns.T for each in figure_data.series(figure)]
+        show(chapter, figure, name, *more, **options)
+
     with (
         contextlib.redirect_stdout(output),
         mock.patch.object(prose, "display", lambda text: print(text.data)),
-        mock.patch("qutrit_battery.compendium.notebook.picture", return_value=b""),
-        mock.patch("qutrit_battery.compendium.notebook.display"),
+        mock.patch.object(notebook, "picture", notebook.picture if draw else lambda *_: b""),
+        mock.patch.object(notebook, "display"),
+        mock.patch.object(notebook.Chapter, "figure", keep),
     ):
-        for cell in code_cells(name).values():
-            if not cell.id.startswith(("parameters", "solution")):
-                exec(cell.source, namespace)
-    return plain(output.getvalue())
+        for cell in code_cells(path).values():
+            if "parameters" not in cell.metadata.get("tags", ()):
+                exec(cell.source.replace(*edit) if is_visible(cell) else cell.source, namespace)
+    return Page(plain(output.getvalue()), figures)
+
+
+def said(name, **values):
+    return run_here(name, values).text
+
+
+def is_visible(cell):
+    return not {"hide-input", "hide-cell", "remove-input"} & set(cell.metadata.get("tags", ()))
 
 
 def text_of(outputs):

@@ -1,10 +1,9 @@
-import csv
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
-from collections import defaultdict
 from pathlib import Path
 
 import nbformat
@@ -12,13 +11,14 @@ import numpy as np
 import papermill
 import pytest
 import yaml
-from notebooks import code_cells, live_kernel, text_of
+from notebooks import code_cells, live_kernel, run_here, text_of
 
 import qutrit_battery as qb
 from qutrit_battery.analysis.fluxonium import rate_ratios
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
 from qutrit_battery.commands.execute import execute
+from qutrit_battery.compendium import figure_data
 from qutrit_battery.parameters.defaults import defaults
 
 pytestmark = pytest.mark.slow
@@ -71,7 +71,7 @@ EXPECTED = {
     ),
     "review": ("fluxonium", 1, lambda x: rate_ratios(x, E_J=5.0)[0]),
     "custom": ("dynamics", 2, ergotropy(UNIFORM)),
-    "best_schedule": ("schedules", 10, ergotropy(OSCILLATOR)),
+    "best_schedule": ("schedules", 12, ergotropy(OSCILLATOR)),
     "cost": ("photons", 0, lambda x: qb.count_photons(CHARGER, UNIFORM, G, x / 0.02).absorbed),
     "chargers": ("race", 0, lambda x: ergotropy(UNIFORM)(x) / N),
     "imperfections": (
@@ -95,14 +95,6 @@ def rerun(name, out, values, *flags):
     return main(["rerun", name, "--out", str(out), *typed, *flags])
 
 
-def curves(path):
-    found = defaultdict(list)
-    with path.open() as file:
-        for row in csv.DictReader(file):
-            found[row["panel"], row["series"], row["model"]].append((row["x"], row["y"]))
-    return [np.array(points, dtype=float).T for points in found.values()]
-
-
 def shown(out, name):
     cells = nbformat.read(out / f"{name}.ipynb", 4).cells
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
@@ -110,22 +102,31 @@ def shown(out, name):
     return text_of(outputs)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @pytest.mark.parametrize("name", chapters.notebooks())
-def test_every_chapter_follows_its_parameters(name, tmp_path):
-    source = chapters.notebooks()[name].read_bytes()
-    assert rerun(name, tmp_path, OTHER) == 0
+def test_every_chapter_follows_its_parameters(name):
+    page = run_here(name, OTHER, draw=True)
     figure, index, expected = EXPECTED[name]
-    x, y = curves(tmp_path / "figures" / f"{figure}.csv")[index]
+    x, y = page.figures[figure][index]
     np.testing.assert_allclose(y, expected(x), atol=1e-7)
-    text = shown(tmp_path, name)
-    assert "passed:" in text and "changes the defaults" in text
-    if name in ("effective", "spin", "oscillator"):
-        assert "do not apply" in text and not any(
-            n in text for n in ("gives 30.8", "exceeds 0.994")
-        )
+    assert "passed:" in page.text and "changes the defaults" in page.text
+    assert not re.search(r"The paper (says|gives)|With the \w+.s values,", page.text)
     if name in ("effective", "spin", "custom"):
         assert y[-1] > 0.95 * N > y[len(y) // 4]  # the time axis still fits the run
-    assert chapters.notebooks()[name].read_bytes() == source
+
+
+def test_a_rerun_folds_the_findings_away_and_saves_every_figure(tmp_path):
+    source = chapters.notebooks()["spin"].read_bytes()
+    assert rerun("spin", tmp_path, OTHER) == 0 and "passed:" in shown(tmp_path, "spin")
+    page = (tmp_path / "spin.html").read_text(encoding="utf-8")
+    unfolded = re.sub(r'(?s)<details class="qb-folded">.*?</details>', "", page)
+    assert "0.9953" in page and "0.9953" not in unfolded and "<blockquote" not in unfolded
+    saved = {path.name: path.read_bytes() for path in (tmp_path / "figures").iterdir()}
+    assert set(saved) == {f"fig0{n}.{x}" for n in "567" for x in ("csv", "png", "pdf")}
+    assert b"/FontFile2" in saved["fig07.pdf"] and b"/Type3" not in saved["fig07.pdf"]
+    x, y = figure_data.read_csv(tmp_path / "figures/fig06.csv")[5].points.T
+    np.testing.assert_allclose(y, ergotropy(SPIN)(x), atol=1e-7)
+    assert chapters.notebooks()["spin"].read_bytes() == source
 
 
 def test_a_result_describes_and_repeats_itself(tmp_path):
@@ -171,6 +172,7 @@ def test_plain_papermill_reads_text_and_other_spellings():
     notebook = papermill.execute_notebook(chapters.notebooks()["custom"], None, typed)
     note = next(cell for cell in notebook.cells if cell.id == "set-up").outputs[0]
     assert all(x in note.data["text/markdown"] for x in ("`Omega = 0.01`", "`N = 2`"))
+    assert "*With the default values* does not describe it" in note.data["text/markdown"]
 
 
 def test_a_results_notebook_follows_an_edit(tmp_path):
@@ -196,7 +198,7 @@ def test_nbval_notices_altered_numbers(tmp_path):
     changes = {
         "| 2546 |": "| 2547 |",  # in a table
         "0.00025 0.00025 0.00025": "1 1 1",  # behind a figure
-        "gamma_eg * times,\\n": "100 * gamma_eg * times,\\n",  # a figure's time axis
+        "unit * times,\\n": "100 * unit * times,\\n",  # a figure's time axis
     }
     for old, new in changes.items():
         assert old in text

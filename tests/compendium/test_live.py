@@ -7,7 +7,7 @@ from qutrit_battery.parameters.defaults import defaults, parameters_cell
 
 pytestmark = pytest.mark.slow
 CUSTOM = {name: cell.source for name, cell in code_cells("custom").items()}
-START = [CUSTOM[name] for name in ("set-up", "run", "result")]
+START = [CUSTOM[name] for name in ("set-up", "system", "run", "result")]
 
 
 def first_cell(more="", name="custom", **values):
@@ -46,3 +46,17 @@ def test_a_users_array_stays_an_array(run):
 def test_an_old_run_may_be_kept_for_comparison(run):
     run(first_cell(N=4), *START, "old = charged", "Omega = 0.01", *START)
     assert run("print(charged < old)") == "True"
+
+
+def test_a_battery_object_is_used_as_typed(run):
+    run(first_cell(), START[0], "battery = qb.Battery.uniform(5)")
+    assert "Steady energy | 5 |" in run(*START[1:])
+    assert "Steady energy | 5 |" in run(*START)  # and after the set-up has run again
+
+
+def test_a_custom_charger_gets_all_that_needs_no_qutrit(run):
+    own = "up = qutip.create(2)\ncharger = qb.CustomCharger(0 * up, [0.1 * up], exchange=up.dag())"
+    later = list(CUSTOM.values())[list(CUSTOM).index("run") :]
+    text = run(first_cell(N=4), *START[:2], own, *later)
+    assert "not the paper's qutrit" in text and "Steady energy | 4 |" in text
+    assert "Left out" in text and "agrees with QuTiP" in text
