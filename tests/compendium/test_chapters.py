@@ -43,18 +43,35 @@ def test_visible_cells_run_in_a_blank_notebook(name):
         exec(source, namespace)
 
 
+def variables(cell):
+    """The notebook's variables that the cell assigns, and those that it takes from others."""
+    scopes = [symtable.symtable(cell.source, cell.id, "exec")]
+    for scope in scopes:
+        scopes += scope.get_children()
+    assigned = {x.get_name() for x in scopes[0].get_symbols() if x.is_assigned()}
+    symbols = [x for scope in scopes for x in scope.get_symbols() if x.is_global()]
+    return assigned, {x.get_name() for x in symbols if x.is_referenced()} - assigned
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_hidden_cells_use_what_the_visible_ones_built(name):
     users, built = set(defaults(name)), False
     for cell in list(code_cells(name).values())[2:]:  # after the parameters and the set-up
-        symbols = symtable.symtable(cell.source, cell.id, "exec").get_symbols()
-        assigned = {symbol.get_name() for symbol in symbols if symbol.is_assigned()}
+        assigned, taken = variables(cell)
         if is_visible(cell):
             users, built = users | assigned, built or BUILDS_THE_CHARGER in cell.source
         else:
-            read = {x.id for x in ast.walk(ast.parse(cell.source)) if isinstance(x, ast.Name)}
             assert not assigned & users, cell.id
-            assert not (built and read & {*vars(qb.Charger()), "N", "J"} - assigned), cell.id
+            assert not (built and taken & {*vars(qb.Charger()), "N", "J"}), cell.id
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_cell_can_be_run_again_because_no_later_one_changes_its_inputs(name):
+    needed = set()
+    for cell in code_cells(name).values():
+        assigned, taken = variables(cell)
+        assert not assigned & needed, cell.id
+        needed |= taken
 
 
 @pytest.mark.slow
