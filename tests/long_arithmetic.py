@@ -129,7 +129,11 @@ def judge(system, seed):
     def charging_time():
         """How far the ergotropy misses the target then, or exceeds it earlier."""
         time = qb.charging_time(*system, fraction)
-        earlier = [*2.0 ** np.arange(-4, LAST), *min(time, 1e9) * np.linspace(0, 1, 20) ** 0.2]
+        settled = FIRST + len(exact.powers)  # from there on, every power of two gives the same
+        earlier = [
+            *2.0 ** np.arange(-4, min(settled, LAST)),
+            *min(time, 1e9) * np.linspace(0, 1, 20) ** 0.2,
+        ]
         misses = [qb.ergotropy(exact.populations(t)) / N - fraction for t in earlier if t < time]
         if time < np.inf:
             misses.append(abs(qb.ergotropy(exact.populations(time)) / N - fraction))

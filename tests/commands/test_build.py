@@ -45,8 +45,13 @@ def write(tmp_path, monkeypatch):
     return save
 
 
-def test_an_edited_chapter_is_not_built_as_the_papers(write, tmp_path):
+def test_a_build_marks_an_edited_chapter_and_ignores_a_users_files(write, tmp_path, monkeypatch):
     write("\n%matplotlib inline\nOmega = gamma_hg / 5")
+    for name in (".#custom.ipynb", "gone.md"):
+        (tmp_path / "book" / name).symlink_to("someone@somewhere.1234")
+    for name in ("random", "signal"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('my script ran')")
+    monkeypatch.chdir(tmp_path)
     assert main(["chapters", "custom"]) == main(["build", "--out", str(tmp_path / "out")]) == 0
     page = (tmp_path / "out/book/custom.html").read_text(encoding="utf-8")
     assert "the chapter custom is edited" in page and "This run changes the defaults" in page
@@ -66,23 +71,14 @@ def test_plain_jupyter_book_sees_a_change_outside_the_notebook(write, tmp_path):
     assert page.count("<details") == 1 and "edition" not in page
 
 
-def test_a_users_own_files_do_not_disturb_the_build(write, tmp_path, monkeypatch):
-    write()
-    for name in (".#custom.ipynb", "gone.md"):
-        (tmp_path / "book" / name).symlink_to("someone@somewhere.1234")
-    for name in ("random", "signal"):
-        (tmp_path / f"{name}.py").write_text("raise SystemExit('my script ran')")
-    monkeypatch.chdir(tmp_path)
-    assert main(["build", "--out", "out"]) == 0
-
-
 def test_ten_workers_fit_into_256_open_files(write, tmp_path):
     overlapping = v4.new_code_cell("import time; time.sleep(4)")
     nbformat.write(v4.new_notebook(cells=[overlapping]), tmp_path / "short.ipynb")
     code = """if True:
         import resource
         resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256))
-        from qutrit_battery.commands import build, chapters
+        from qutrit_battery.commands import build, chapters, kernel
+        kernel.OPTIONS = kernel.OPTIONS[:2]  # no need for Matplotlib
         chapters.notebooks = lambda: dict.fromkeys("abcdefghijk", "short.ipynb")
         print(len(build._executed(dict.fromkeys("abcdefghijk"), "png", 10)))"""
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).strip() == b"11"

@@ -10,12 +10,12 @@ from notebooks import code_cells
 
 from qutrit_battery.commands import chapters, reproduce
 from qutrit_battery.commands.cli import main
-from qutrit_battery.compendium import paper_figures
+from qutrit_battery.compendium import figure_data, paper_figures
 
 pytestmark = pytest.mark.slow
 
 
-def spoil(path, curve, rows=slice(None)):
+def spoil(path, curve, rows):
     """Raise the last column of one curve by 0.1%."""
     table = list(csv.reader(path.read_text().splitlines()))
     for row in [row for row in table if row[:3] == curve][rows]:
@@ -38,15 +38,16 @@ def test_the_recipe_makes_the_manifest_and_a_small_fault_shows(tmp_path, monkeyp
     json.loads((folder / "provenance.json").read_text(), parse_constant=pytest.fail)
     assert max(error for _, error in paper_curves.errors(folder, figures=[4, 10])) < 1e-8
 
-    for path in folder.glob("*.csv"):  # every curve in turn
-        kept, alone = path.read_bytes(), tmp_path / path.stem
-        alone.mkdir()
-        for curve in {tuple(row[:3]) for row in list(csv.reader(kept.decode().splitlines()))[1:]}:
-            spoil(path, list(curve))
-            shutil.copy(path, alone)
-            found = [x for x in paper_figures.differences(alone) if "missing" not in x]
-            assert len(found) == 1 and f"Fig. {int(path.stem[3:])}{curve[0]}" in found[0]
-            path.write_bytes(kept)
+    saved = {path: figure_data.read_csv(path) for path in folder.glob("*.csv")}
+    with monkeypatch.context() as patch:
+        patch.setattr(paper_figures, "read_csv", saved.get)
+        for path, curves in saved.items():
+            for curve in curves:  # every one in turn
+                kept = curve.points.copy()
+                curve.points[:, -1] *= 1.001
+                (found,) = paper_figures.differences(folder)
+                assert f"Fig. {int(path.stem[3:])}{curve.panel}, {curve.title}" in found
+                curve.points[:] = kept
 
     claims = json.loads((folder / "claims.json").read_text())
     spoil(folder / "fig06.csv", ["b", "$g$ for $m = 0$", "full"], slice(201, 202))

@@ -129,7 +129,7 @@ def test_a_rerun_folds_the_findings_away_and_saves_every_figure(tmp_path):
     assert chapters.notebooks()["spin"].read_bytes() == source
 
 
-def test_a_result_describes_and_repeats_itself(tmp_path):
+def test_a_result_describes_and_repeats_itself_and_follows_an_edit(tmp_path):
     first, second = tmp_path / "un été {x}", tmp_path / "again"
     values = {"ladder": [1, 2, 1.5], "dephasing": 0.01, "loss": 1e-6, "gamma_eg_tau": 40, "beta": 1}
     assert rerun("custom", first, values) == 0
@@ -142,6 +142,12 @@ def test_a_result_describes_and_repeats_itself(tmp_path):
     for name in ("parameters.yml", "figures/dynamics.csv"):
         assert (first / name).read_text() == (second / name).read_text()
     assert rerun("custom", first, {}) == 2
+
+    cells = code_cells(second / "custom.ipynb").values()
+    (parameters,) = [cell for cell in cells if "\nN = " in cell.source]
+    parameters.source = parameters.source.replace("\nloss = 1e-06 ", "\nloss = 1.0 ")
+    with live_kernel() as run:
+        assert "its own loss outruns the charger" in run(*(cell.source for cell in cells))
 
 
 @pytest.mark.parametrize(
@@ -169,28 +175,12 @@ def test_plain_papermill_refuses_a_misspelled_name():
 
 def test_plain_papermill_reads_text_and_other_spellings():
     typed = {"omega": "1e-2", "ladder": "[1, 2]"}
-    notebook = papermill.execute_notebook(chapters.notebooks()["custom"], None, typed)
+    opening = nbformat.read(chapters.notebooks()["custom"], 4)
+    del opening.cells[3:]
+    notebook = papermill.execute_notebook(opening, None, typed)
     note = next(cell for cell in notebook.cells if cell.id == "set-up").outputs[0]
     assert all(x in note.data["text/markdown"] for x in ("`Omega = 0.01`", "`N = 2`"))
     assert "*With the default values* does not describe it" in note.data["text/markdown"]
-
-
-def test_a_results_notebook_follows_an_edit(tmp_path):
-    assert rerun("custom", tmp_path, {"N": 3}) == 0
-    cells = code_cells(tmp_path / "custom.ipynb").values()
-    (first,) = [cell for cell in cells if "\nN = " in cell.source]
-    first.source = first.source.replace("\nN = 3 ", "\nN = 5 ")
-    with live_kernel() as run:
-        assert "Steady energy | 5 |" in run(*(cell.source for cell in cells))
-
-
-def test_a_users_settings_stay_out_of_the_run(tmp_path, monkeypatch):
-    (tmp_path / "matplotlibrc").write_text("text.usetex: True\ntext.latex.preamble: \\nonsense")
-    monkeypatch.setenv("MATPLOTLIBRC", str(tmp_path))
-    for name in ("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR"):
-        monkeypatch.setenv(name, str(tmp_path / "matplotlibrc" / "home"))  # not even root's to make
-    assert rerun("tutorial", tmp_path / "out", {}) == 0
-    assert "passed:" in shown(tmp_path / "out", "tutorial")
 
 
 def test_nbval_notices_altered_numbers(tmp_path):
@@ -209,16 +199,21 @@ def test_nbval_notices_altered_numbers(tmp_path):
     assert done.stdout.count("FAILED") == len(changes), done.stdout
 
 
-def test_the_kernel_runs_the_code_on_a_relative_search_path(tmp_path):
+def test_a_rerun_takes_a_users_code_but_not_their_settings(tmp_path):
     mine = tmp_path / "mine"
     for folder in ("src", "book"):
         shutil.copytree(chapters.SOURCE / folder, mine / folder)
     shutil.copy(chapters.SOURCE / "_toc.yml", mine)
     with (mine / "src/qutrit_battery/__init__.py").open("a") as file:
         file.write("print('my own copy')")
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\ntext.latex.preamble: \\nonsense")
+    settings = {"PYTHONPATH": "mine/src", "MATPLOTLIBRC": str(tmp_path)}
+    for name in ("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR"):
+        settings[name] = str(tmp_path / "matplotlibrc" / "home")  # not even root's to make
     command = [Path(sys.executable).with_name("qutrit-battery"), "rerun", "tutorial"]
-    subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": "mine/src"}, check=True)
-    assert "my own copy" in shown(tmp_path / "results/tutorial", "tutorial")
+    subprocess.run(command, cwd=tmp_path, env=os.environ | settings, check=True)
+    text = shown(tmp_path / "results/tutorial", "tutorial")
+    assert "my own copy" in text and "passed:" in text
 
 
 def test_printed_text_is_stored_in_one_piece(tmp_path, monkeypatch):

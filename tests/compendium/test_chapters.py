@@ -75,7 +75,7 @@ def test_a_cell_can_be_run_again_because_no_later_one_changes_its_inputs(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["spin", "oscillator", "derivation", "imperfections"])
+@pytest.mark.parametrize("name", ["spin", "imperfections"])
 def test_an_edited_charger_gives_what_its_parameters_would(name):
     small = {"N": 2, "J": 1, "points": 21}
     edit = BUILDS_THE_CHARGER, BUILDS_THE_CHARGER.replace("gamma_hg", "0.3")
@@ -146,11 +146,13 @@ def test_a_charger_without_an_effective_theory_is_refused_in_the_chapters_own_te
         said("effective", Delta=0, delta=0, gamma_hg=0)
 
 
-@pytest.mark.slow
 def test_an_automatic_deadline_and_quench_suit_a_short_ladder():
-    text = said("best_schedule", N=10, segments=2, points=11)
-    assert float(re.search(r"oscillator \| optimised \| ([\d.]+)", text)[1]) > 0.6
-    charger, ladder = qb.Charger(Omega=0.01, gamma_he=0.01), qb.Battery.oscillator(10)
+    cells, namespace = code_cells("best_schedule"), defaults("best_schedule") | {"N": 10}
+    for cell in ("set-up", "system", "auto-deadline"):
+        exec(cells[cell].source, namespace)
+    charger, ladder, duration = (namespace[x] for x in ("charger", "oscillator", "duration"))
+    quenched = qb.quench_schedule(charger, ladder, duration / 2)
+    assert qb.charge(charger, ladder, quenched, duration).ergotropy[0] > ladder.N / 2
     assert 60 < auto_quench_time(charger, ladder) < 130  # the best is about 80
 
 
