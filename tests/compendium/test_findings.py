@@ -14,6 +14,7 @@ from notebooks import text_of
 
 import qutrit_battery as qb
 from qutrit_battery.commands import chapters
+from qutrit_battery.review import CLAIMS
 
 LABELS = "> **With the paper's values", "> **With the default values"
 # What has digits but is no result: references, links, exponents and subscripts.
@@ -21,6 +22,26 @@ NO_RESULT = re.compile(
     r"(?:Eqs?\.|Figs?\.|Exercise)\s\(?[AB]?\d+[a-c]?\)?(?:,?\s(?:and\s)?\(?[AB]?\d+\)?(?![.\d]\d))*"
     r"|\]\(.*?\)|[\^_]\{.*?\}|[\^_]\d"
 )
+# Where a table holds similar numbers, a slip could turn one into another. So these phrases name the
+# row and the column of each number (#).
+TOP, COLD, HOT = "Top level's population at ergotropy", r"$\beta = \infty$", r"$\beta = 0.05$"
+LOOK_ALIKE = {
+    "effective-kink-finding": [
+        ("grows from # to # and #", (f"{TOP} 25", 2), (f"{TOP} 30", 2), (f"{TOP} 35", 2)),
+        ("at an ergotropy of #", ("Ergotropy at which", 2)),
+    ],
+    "effective-fig04-finding": [("only # in energy to gain #", (HOT, 2), (HOT, 3))],
+    "spin-fig06-finding": [("because # rungs", ("$g$ for $m = 0$", 2))],
+    "oscillator-fig11-finding": [
+        ("which holds #, but the cold start holds only #", (HOT, 3), (COLD, 3)),
+        ("which is # of the maximum for the cold start", (COLD, 4)),
+    ],
+    "best_schedule-scores-finding": [
+        ("ahead again, with #", ("oscillator | tuned quench", 1)),
+        ("to # and the spin to #", ("oscillator | optimised", 1), ("spin | optimised", 1)),
+    ],
+    "precision-arrival-finding": [("spin's varies by #", ("spin", 3))],
+}
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 
 
@@ -45,6 +66,17 @@ def unsupported(quoted, computed):
     return [x for x in quoted if not any(abs(x - y) <= half_a_digit(x) for y in computed)]
 
 
+def misplaced(key, finding, outputs):
+    """The phrases of `LOOK_ALIKE` whose numbers are not those of the table cells that they mean."""
+    wrong = []
+    for phrase, *cells in LOOK_ALIKE.get(key, ()):
+        quoted = re.search(re.escape(phrase).replace(r"\#", r"([\d.]*\d)"), finding).groups()
+        for number, (row, column) in zip(quoted, cells, strict=True):
+            cell = outputs.split(f"| {row}", 1)[1].split("|")[column]
+            wrong += [phrase] * len(unsupported([Decimal(number)], numbers(cell)))
+    return wrong
+
+
 def cells(name):
     return nbformat.read(chapters.notebooks()[name], 4).cells
 
@@ -56,7 +88,8 @@ def findings():
         for cell in cells(name):
             outputs += cell.get("outputs", [])
             if "finding" in cell.metadata.get("tags", ()):
-                yield pytest.param(cell.source, text_of(outputs), id=f"{name}-{cell.id}")
+                key = f"{name}-{cell.id}"
+                yield pytest.param(key, cell.source, text_of(outputs), id=key)
                 outputs = []
 
 
@@ -67,10 +100,20 @@ def solutions():
                 yield pytest.param(cell.source, id=f"{name}-{cell.id}")
 
 
-@pytest.mark.parametrize(("finding", "outputs"), list(findings()))
-def test_a_finding_is_labelled_and_quotes_what_was_computed(finding, outputs):
+@pytest.mark.parametrize(("key", "finding", "outputs"), list(findings()))
+def test_a_finding_is_labelled_and_quotes_what_was_computed(key, finding, outputs):
     assert finding.startswith(LABELS) and all(x.startswith(">") for x in finding.splitlines())
-    assert not unsupported(typed(finding), numbers(outputs))
+    assert not unsupported(typed(finding), numbers(outputs)) + misplaced(key, finding, outputs)
+    assert not re.search(r"(?<![\d.])0\d|0\.0+(?!\d)", finding)  # a lost leading digit
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("spin", "holds more than "), ("oscillator", "ergotropy exceeds ")]
+)
+def test_a_finding_quotes_the_paper_as_the_review_does(name, words):
+    (quoted,) = re.findall(rf"{words}([\d.]*\d)", " ".join(x.source for x in cells(name)))
+    (claim,) = [claim for claim in CLAIMS if claim.id == f"{name}-holds"]
+    assert Decimal(quoted) in numbers(claim.paper)
 
 
 @pytest.mark.parametrize("solution", list(solutions()))
