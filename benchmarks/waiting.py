@@ -8,6 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import rivals
 from playwright.sync_api import sync_playwright
@@ -38,7 +39,7 @@ def seconds(function, *arguments, **options):
 def command(line):
     program, *arguments = line.split()
     with tempfile.TemporaryDirectory() as folder:
-        words = [Path(sys.executable).with_name(program), *(x.format(ROOT) for x in arguments)]
+        words = [Path(sys.executable).with_name(program), *arguments]
         return seconds(subprocess.run, words, cwd=folder, check=True, capture_output=True)
 
 
@@ -64,25 +65,32 @@ def redraws():
             yield redraw, min(seconds(rivals.ours, 50) for _ in range(3))
 
 
+def bare_notebook(folder):
+    """The yardstick of a rerun: it only imports QuTiP and draws one line."""
+    cell = nbformat.v4.new_code_cell(
+        "import qutip\nimport matplotlib.pyplot as plt\nplt.plot([0, 1]);"
+    )
+    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
+    path = Path(folder, "bare.ipynb")
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": kernel}), path)
+    return f"papermill {path} out.ipynb"
+
+
 if __name__ == "__main__":
     rerun, build = "qutrit-battery rerun", "qutrit-battery build --workers"
-    papermill = "papermill {}/book/custom.ipynb out.ipynb -p N 10"
     rows = [
         "| Job | Yardstick | Seconds | Yardstick's | Ratio |",
         "|---|---|--:|--:|--:|",
         row("Explore at N = 50, from input to redraw", "`qb.charge`", redraws()),
-        row(
-            "`rerun custom -p N 10`",
-            "`papermill`",
-            commands(f"{rerun} custom -p N 10", papermill, 7),
-        ),
-        row(
-            "`rerun effective -p N 500`",
-            "N = 50",
-            commands(f"{rerun} effective -p N 500", f"{rerun} effective", 3),
-        ),
-        row(
-            "`build` on two cores", "one chapter at a time", commands(f"{build} 2", f"{build} 1", 1)
-        ),
     ]
+    with tempfile.TemporaryDirectory() as scratch:
+        bare = bare_notebook(scratch)
+        for name in ("custom", "spin", "effective", "oscillator", "device"):
+            rows.append(
+                row(f"`rerun {name}`", "bare papermill", commands(f"{rerun} {name}", bare, 5))
+            )
+    large = commands(f"{rerun} effective -p N 500", f"{rerun} effective", 3)
+    rows.append(row("`rerun effective -p N 500`", "N = 50", large))
+    cores = commands(f"{build} 2", f"{build} 1", 1)
+    rows.append(row("`build` on two cores", "one chapter at a time", cores))
     (ROOT / "book" / "reference" / "waiting-benchmark.txt").write_text("\n".join(rows) + "\n")
