@@ -70,9 +70,10 @@ def test_page_is_whole(name, visit):
         assert page.locator("mjx-container").count()
     assert len(page.inner_text("body")) > 200
     cut = "boxes => boxes.filter(x => x.scrollWidth > x.clientWidth + 2).map(x => x.textContent)"
-    for width in (390, 1280):  # MathJax sizes formulas once, for the width that it finds
-        visit(HTML / f"{name}.html", width)
-        assert not page.locator("div.math, div.math mjx-container").evaluate_all(cut)
+    formulas = page.locator("div.math, div.math mjx-container")
+    assert not formulas.evaluate_all(cut)
+    visit(HTML / f"{name}.html", 1280)  # MathJax sizes formulas once, for the width that it finds
+    assert not formulas.evaluate_all(cut)
 
 
 def test_a_reruns_page_is_whole(visit, tmp_path):

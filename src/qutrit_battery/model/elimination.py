@@ -27,8 +27,9 @@ def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Ground) -> tuple[Qobj, lis
     These are the operators of Reiter and Sorensen (Phys. Rev. A 85, 032111), and Eqs. (A19) to
     (A25). The drive :math:`V_+` gives the excited states the amplitudes -R:
 
-    .. math:: \tilde HR - RH_g = V_+,\qquad
-        H_{\rm eff} = H_g - \tfrac12(V_+^\dagger R + {\rm H.c.}),\qquad L_k^{\rm eff} = L_kR.
+    .. math:: \tilde HR - RH_g = V_+,\qquad L_k^{\rm eff} = L_kR,
+
+    .. math:: H_{\rm eff} = H_g - \tfrac12(V_+^\dagger R + {\rm H.c.}).
 
     Here :math:`\tilde H` is their non-Hermitian Hamiltonian, and :math:`H_g` that of the ground
     states. It warns if more than a tenth of the population can be excited.
