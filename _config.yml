@@ -64,7 +64,7 @@ sphinx:
         \newenvironment{sphinxVerbatimOutput}{}{}
         \newenvironment{sphinxclasstag_colophon}{\par\footnotesize\raggedright}{\par}
         \newenvironment{figurecaption}{\list{}{\leftmargin1.5em\rightmargin1.5em}\item\small\sffamily}{\endlist}
-        \newenvironment{tablecaption}{\needspace{9\baselineskip}\figurecaption}{\endfigurecaption\nopagebreak}
+        \newenvironment{tablecaption}{\Needspace{9\baselineskip}\figurecaption}{\endfigurecaption\nopagebreak}
         \setcounter{secnumdepth}{-2}  % the titles carry the paper's numbers
         \newcolumntype{T}{L}
         \renewcommand{\_}{\textunderscore\allowbreak}

@@ -49,7 +49,7 @@ def visit(browser):
 
 
 def assert_whole(page):
-    assert not re.findall(r"\$|\\[a-z(\[]+", page.evaluate(PROSE)), "unrendered formula"
+    assert not re.findall(r"\$|\\[a-z(\[]+|:::", page.evaluate(PROSE)), "unrendered markup"
     assert page.locator("mjx-merror, [data-mjx-error], [mathcolor=red]").count() == 0
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), "too wide"
