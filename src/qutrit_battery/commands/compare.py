@@ -1,36 +1,30 @@
 """A result against a user's points, or against other results."""
 
-import json
 import re
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
-from typing import Any
 
 from matplotlib.figure import Figure
 
 from ..compendium import figure_data
 from ..compendium.figure_data import Curve, read_csv
-from ..parameters.files import read_file
-from ..parameters.meanings import PARAMETERS
 from ..parameters.points import read_points
-from ..parameters.reading import read_value
 from ..parameters.spelling import InputError, shown
 from ..plotting import picture
 from ..validation import Array
 from . import overlay
+from .differing import differing_parameters, legend_labels, parameter_table
 from .distances import Panel
 from .page import wrap
-from .results import RECORD, result_folder
+from .results import result_folder
 
 FAR = 0.1  # of the axes
-ABSENT = "not a parameter"
 NO_SCALES = (
     "This result is too old to record its scales, so y is taken as linear. Run it again if the "
     "figure is logarithmic."
 )
 Section = tuple[str, list[str], Figure | None]  # a name, its findings and its picture
-Differing = dict[tuple[str, str], list[Any]]  # for a parameter and its chapter, each result's value
 
 
 def compare(
@@ -139,8 +133,8 @@ def _with_results(
             raise InputError(f"{folders[0]} and {folder} have no figure in common")
     every = dict.fromkeys(name for own in saved for name in own)
     names = [name for name in every if sum(name in own for own in saved) > 1]
-    differing, said = _differing(folders)
-    labels = _labels(folders, differing)
+    differing, said = differing_parameters(folders)
+    labels = legend_labels(folders, differing)
     sections: list[Section] = [("parameters", said, None)]
     for name in [_choose("--figure", figure, names)] if figure or letter else names:
         have = [i for i, own in enumerate(saved) if name in own]
@@ -158,7 +152,9 @@ def _with_results(
         for folder, own in zip(folders, saved, strict=True)
         if name not in own
     ]
-    return sections + [("other figures", lacking, None)] * bool(lacking), _table(folders, differing)
+    return sections + [("other figures", lacking, None)] * bool(lacking), parameter_table(
+        folders, differing
+    )
 
 
 def _differences(results: list[list[Curve]], labels: list[str]) -> list[str]:
@@ -197,55 +193,3 @@ def _choose(option: str, given: str | None, choices: list[str]) -> str:
         return given or choices[0]
     problem = "is needed" if given is None else f"{shown(given)} has no data here"
     raise InputError(f"{option} {problem}; choose from {', '.join(choices)}")
-
-
-def _differing(folders: list[Path]) -> tuple[Differing, list[str]]:
-    """The parameters that are not the same in all results, and a line of text for each."""
-    stored, differing = [_parameters(folder) for folder in folders], {}
-    if not (shared := [chapter for chapter in stored[0] if all(chapter in x for x in stored)]):
-        return {}, ["not compared, as they are not from one chapter"]
-    for chapter in shared:
-        for name in dict.fromkeys(name for each in stored for name in each[chapter]):
-            values = [each[chapter].get(name, ABSENT) for each in stored]
-            if any(value != values[0] for value in values):
-                differing[name, chapter] = values
-    lines = [f"{n} in {c}: {' against '.join(map(shown, x))}" for (n, c), x in differing.items()]
-    return differing, lines or ["the same"]
-
-
-def _labels(folders: list[Path], differing: Differing) -> list[str]:
-    """Each result by the values that set it apart, or by its folder where they do not."""
-    telling = {name: values for (name, _), values in differing.items() if ABSENT not in values}
-    labels = [
-        ", ".join(f"{name} = {shown(values[i])}" for name, values in telling.items())
-        for i in range(len(folders))
-    ]
-    return [
-        label if labels.count(label) == 1 else f"{label} ({folder})" if label else str(folder)
-        for label, folder in zip(labels, folders, strict=True)
-    ]
-
-
-def _table(folders: list[Path], differing: Differing) -> str:
-    """HTML, with a row for each result."""
-    if not differing:
-        return ""
-    header = "".join(f"<th>{escape(x)}</th>" for x in ["Result", *(n for n, _ in differing)])
-    rows = zip(folders, *differing.values(), strict=True)
-    body = ("".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in rows)
-    return f"<table>{''.join(f'<tr>{row}</tr>' for row in [header, *body])}</table>"
-
-
-def _parameters(folder: Path) -> dict[str, dict[str, Any]]:
-    """By chapter."""
-    try:
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-        stored = record.get("parameters") or {
-            record["chapter"]: dict(read_file(folder / "parameters.yml"))
-        }
-        return {
-            chapter: {n: read_value(n, x) if n in PARAMETERS else x for n, x in values.items()}
-            for chapter, values in stored.items()
-        }
-    except (OSError, KeyError, AttributeError, json.JSONDecodeError):
-        raise InputError(f"{folder} is not a result folder: its {RECORD} cannot be read") from None

@@ -1,0 +1,67 @@
+"""The parameters in which several result folders differ, as lines, legend labels and a table."""
+
+import json
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from ..parameters.files import read_file
+from ..parameters.meanings import PARAMETERS
+from ..parameters.reading import read_value
+from ..parameters.spelling import InputError, shown
+from .results import RECORD
+
+ABSENT = "not a parameter"
+Differing = dict[tuple[str, str], list[Any]]  # for a parameter and its chapter, each result's value
+
+
+def differing_parameters(folders: list[Path]) -> tuple[Differing, list[str]]:
+    """The parameters that are not the same in all results, and a line of text for each."""
+    stored, differing = [_parameters(folder) for folder in folders], {}
+    if not (shared := [chapter for chapter in stored[0] if all(chapter in x for x in stored)]):
+        return {}, ["not compared, as they are not from one chapter"]
+    for chapter in shared:
+        for name in dict.fromkeys(name for each in stored for name in each[chapter]):
+            values = [each[chapter].get(name, ABSENT) for each in stored]
+            if any(value != values[0] for value in values):
+                differing[name, chapter] = values
+    lines = [f"{n} in {c}: {' against '.join(map(shown, x))}" for (n, c), x in differing.items()]
+    return differing, lines or ["the same"]
+
+
+def legend_labels(folders: list[Path], differing: Differing) -> list[str]:
+    """Each result by the values that set it apart, or by its folder where they do not."""
+    telling = {name: values for (name, _), values in differing.items() if ABSENT not in values}
+    labels = [
+        ", ".join(f"{name} = {shown(values[i])}" for name, values in telling.items())
+        for i in range(len(folders))
+    ]
+    return [
+        label if labels.count(label) == 1 else f"{label} ({folder})" if label else str(folder)
+        for label, folder in zip(labels, folders, strict=True)
+    ]
+
+
+def parameter_table(folders: list[Path], differing: Differing) -> str:
+    """HTML, with a row for each result."""
+    if not differing:
+        return ""
+    header = "".join(f"<th>{escape(x)}</th>" for x in ["Result", *(n for n, _ in differing)])
+    rows = zip(folders, *differing.values(), strict=True)
+    body = ("".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in rows)
+    return f"<table>{''.join(f'<tr>{row}</tr>' for row in [header, *body])}</table>"
+
+
+def _parameters(folder: Path) -> dict[str, dict[str, Any]]:
+    """By chapter."""
+    try:
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        stored = record.get("parameters") or {
+            record["chapter"]: dict(read_file(folder / "parameters.yml"))
+        }
+        return {
+            chapter: {n: read_value(n, x) if n in PARAMETERS else x for n, x in values.items()}
+            for chapter, values in stored.items()
+        }
+    except (OSError, KeyError, AttributeError, json.JSONDecodeError):
+        raise InputError(f"{folder} is not a result folder: its {RECORD} cannot be read") from None
