@@ -186,3 +186,13 @@ def test_a_released_figures_data_are_read_as_points(tmp_path, capsys, drawn):
 def test_folders_and_files_do_not_mix(tmp_path, capsys):
     status, text = compare(tmp_path, capsys, NEW, OLD, NEW / "figures/dynamics.csv")
     assert status == 2 and "not both" in text
+
+
+def test_two_curves_with_one_label_are_both_compared(tmp_path, capsys, drawn):
+    folders = [result(tmp_path / name, X) for name in "ab"]
+    for folder, slope in zip(folders, (1, 0.5), strict=True):
+        ax = plotting.style.Figure().add_subplot()
+        for y, label in ((slope * X, "twin"), (X**2, "between"), (X, "twin")):
+            ax.plot(X, y, label=label)
+        figure_data.write_csv(ax.figure, folder / "figures/plot.csv")
+    assert compare(tmp_path, capsys, *folders)[1].count("apart by") == 1

@@ -1,9 +1,11 @@
 """A result against a user's points, or against other results."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -15,7 +17,7 @@ from ..plotting import picture
 from ..validation import Array
 from . import overlay
 from .differing import differing_parameters, legend_labels, parameter_table
-from .distances import Panel
+from .distances import Panel, lines_of
 from .page import wrap
 from .results import result_folder
 
@@ -95,7 +97,7 @@ def _points(file: Path, letter: str) -> dict[str, Array]:
     """A user's sets of points, or the curves of one panel in a figure's own CSV."""
     if not figure_data.is_ours(file):
         return read_points(file)
-    panels = overlay.by_panel(Panel(read_csv(file)).lines)
+    panels = overlay.by_panel(lines_of(read_csv(file)))
     if letter not in panels and len(panels) != 1:
         raise InputError(f"{file} has no curve in panel {letter}")
     curves = panels.get(letter) or next(iter(panels.values()))
@@ -162,17 +164,21 @@ def _differences(results: list[list[Curve]], labels: list[str]) -> list[str]:
     lines = []
     for panel, (first, *others) in overlay.cases(results):
         for label, own in zip(labels[1:], others, strict=True):
-            ours, theirs = ({curve.model: curve for curve in each} for each in (first, own))
-            for model, curve in (theirs | ours).items():
-                if model in ours and model in theirs:
-                    how = panel.difference(ours[model], theirs[model])
+            for one, other in _pairs(first, own):
+                if one and other:
+                    how = panel.difference(one, other)
                 else:
-                    how = f"only in the {'first' if model in ours else 'second'}"
+                    how = f"only in the {'first' if one else 'second'}"
                 if how:
-                    lines.append(
-                        f"({curve.panel}) {curve.title} [{labels[0]} against {label}]: {how}"
-                    )
+                    curve, which = one or other, f"{labels[0]} against {label}"
+                    lines.append(f"({curve.panel}) {curve.title} [{which}]: {how}")
     return lines
+
+
+def _pairs(first: list[Curve], second: list[Curve]) -> Iterator[tuple[Any, Any]]:
+    """The curves of each model side by side, with None where one result has no partner."""
+    for model in dict.fromkeys(curve.model for curve in first + second):
+        yield from zip_longest(*([c for c in each if c.model == model] for each in (first, second)))
 
 
 def _figures(folder: Path) -> dict[str, Path]:

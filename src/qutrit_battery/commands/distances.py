@@ -11,11 +11,16 @@ from ..validation import Array
 SAME = 1e-6  # of a value: far above the solver's error, and far below what a plot shows
 
 
+def lines_of(curves: list[Curve]) -> list[Curve]:
+    """Without the colour maps."""
+    return [curve for curve in curves if curve.points.shape[1] == 2]
+
+
 class Panel:
     """The lines of one panel. Distances are taken on its scales, in units of its data's range."""
 
     def __init__(self, curves: list[Curve]) -> None:
-        self.lines = [curve for curve in curves if curve.points.shape[1] == 2]
+        self.lines = lines_of(curves)
         # Older results record no scales. A logarithmic x axis shows in its spacing.
         log_x = bool(self.lines) and all(_is_geometric(c.points[:, 0]) for c in self.lines)
         guess = "log" if log_x else "linear", "linear"

@@ -13,7 +13,7 @@ from .. import plotting
 from ..compendium.figure_data import Curve
 from ..plotting.style import LINES, literal
 from ..validation import Array
-from .distances import Panel
+from .distances import Panel, lines_of
 
 MARKERS = "osD^v<>"
 Case = list[list[Curve]]  # for each result, its curves of one name in one panel
@@ -61,7 +61,7 @@ def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
 
 def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None:
     """A plot for each case of each panel. Colour tells the results apart, and dashes the models."""
-    drawn = [(panel, case) for panel, case in cases(results) if Panel(sum(case, [])).lines]
+    drawn = [(panel, case) for panel, case in cases(results) if lines_of(sum(case, []))]
     if not drawn:
         return None
     plotting.use_style()
@@ -77,9 +77,9 @@ def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None
     for place, (panel, case) in enumerate(drawn, 1):
         ax = figure.add_subplot(rows, columns, place, sharey=first_axes.get(panel))
         first_axes.setdefault(panel, ax)
-        curves = Panel(sum(case, [])).lines
+        curves = lines_of(sum(case, []))
         for look, own in zip(looks, case, strict=True):
-            for curve in Panel(own).lines:
+            for curve in lines_of(own):
                 _draw(ax, panel, curve, **look)
         names = list(dict.fromkeys(curve.name for curve in curves))
         title = "\n".join(names) if len(names) < 4 else f"{names[0]}\nto {names[-1]}"
