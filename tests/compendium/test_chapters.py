@@ -126,7 +126,7 @@ def test_no_drive_is_a_result(name):
         ("cost", {"gamma_hg": 0}, r"Yield while charging \| 1 \|"),
         ("custom", {"battery": "oscillator", "N": 500, "Omega": 1e-6}, r"Steady energy \| 500 "),
         ("custom", {"delta": 0.2, "gamma_he": 0.01}, r"runs backwards\*\* on 3 of 3"),
-        ("custom", {"n_eg": 0.5}, r"runs backwards\*\* on 3 of 3"),
+        ("custom", {"n_eg": 0.5}, r"runs backwards\*\* on 3 of 3.*through a warm bath is"),
         ("custom", {"N": 50, "Omega": 0.01, "gamma_he": 0.01, "anharmonicity": -0.01}, "4.9 "),
         ("custom", {"gamma_hg": 1e-5, "gamma_eg": 1e-6, "Omega": 1e-3}, r"Steady energy \| 3 "),
         ("device", {"N": 50, "lifetime_battery_us": 100, "flux": 0.5}, r"\| 0.4535 \| never"),

@@ -73,7 +73,7 @@ def fullest_coupling(charger: Charger, battery: Battery) -> float:
         return -float(np.nan_to_num(end.ergotropy + 1e-3 * end.energy))
 
     bounds = np.log(best_constant_coupling(charger, battery) * np.array([1 / 30, 3]))
-    return math.exp(minimize_scalar(shortfall, bounds=bounds, options={"xatol": 0.04}).x)
+    return math.exp(minimize_scalar(shortfall, bounds=bounds, options={"xatol": 0.02}).x)
 
 
 def mean_arrival(charger: Charger, battery: Battery, g: float, level: int) -> float:
@@ -162,15 +162,11 @@ def backwards(charger: Charger, battery: Battery, g: float | Schedule) -> str:
         down = np.array([rung in sinking for rung in rungs])
     if not down.any():
         return ""
-    warm = charger.n_hg or charger.n_eg or charger.n_he
-    cause = (
-        r"the leak $\gamma_{he}$ and the warm baths open"
-        if warm
-        else r"the leak $\gamma_{he}$ opens"
-    )
+    ways = {r"the leak $\gamma_{he}$": charger.gamma_he, "a warm bath": charger.n_eg}
+    cause = " and ".join(name for name, size in ways.items() if size)
     return (
         f"**The ratchet runs backwards** on {down.sum()} of {battery.N} rungs, first above level "
-        f"{down.argmax()}. The battery discharges there, because the way down that {cause} is "
+        f"{down.argmax()}. The battery discharges there, because the way down through {cause} is "
         "faster than the way up. The effective rate, Eq. (15), leaves that way out."
     )
 
