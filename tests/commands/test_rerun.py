@@ -104,8 +104,9 @@ def shown(out, name):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @pytest.mark.parametrize("name", chapters.notebooks())
-def test_every_chapter_follows_its_parameters(name):
+def test_every_chapter_follows_its_parameters(name, capfd):
     page = run_here(name, OTHER, draw=True)
+    assert not capfd.readouterr().err
     figure, index, expected = EXPECTED[name]
     x, y = page.figures[figure][index]
     np.testing.assert_allclose(y, expected(x), atol=1e-7)
