@@ -39,12 +39,16 @@ def exporter() -> Any:
         exclude_anchor_links=True,
         optimistic_validation=True,
     )
-    made.from_notebook_node(v4.new_notebook(cells=[v4.new_markdown_cell(), v4.new_code_cell("1")]))
+    cells = [v4.new_markdown_cell(), v4.new_code_cell("1")]
+    language = {"language_info": {"name": "python"}}
+    made.from_notebook_node(v4.new_notebook(cells=cells, metadata=language))
     return made
 
 
 def page(notebook: NotebookNode, title: str) -> str:
     """The page. As in the book, folded cells that follow each other share a toggle."""
+    from nbconvert import TemplateExporter
+
     notebook, folded = copy.deepcopy(notebook), None
     for cell in notebook.cells:
         settings = cell.metadata.get("mystnb", {})
@@ -57,7 +61,8 @@ def page(notebook: NotebookNode, title: str) -> str:
         else:
             folded.source += f"\n\n{cell.source}"
             cell.metadata.tags = ["remove-input"]
-    body = exporter().from_notebook_node(notebook)[0]
+    # HTMLExporter's own method would parse the finished page again, only to add what it has.
+    body = TemplateExporter.from_notebook_node(exporter(), notebook)[0]
     # The other chapters are not in this folder, so links to them become plain text.
     return wrap(title, re.sub(ELSEWHERE, r"\1", body, flags=re.DOTALL))
 
