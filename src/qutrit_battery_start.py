@@ -12,7 +12,9 @@ def main() -> int:
     gc.set_threshold(100_000)  # imports and figures make many objects and little garbage
     from qutrit_battery.commands import cli
 
-    return cli.main()
+    status = cli.main()
+    gc.freeze()  # or Python would search them all for garbage once more as it exits
+    return status
 
 
 def _stop(*_: object) -> None:
