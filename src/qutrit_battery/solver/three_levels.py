@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import svdvals
+import scipy
 
 from ..model.battery import Battery
 from ..model.equation import Operators
@@ -56,31 +56,33 @@ def _block_states(system: System, roles: list[int], g: float) -> tuple[Array, Ar
         part = np.arange(max(top - CHUNK, 0), top)
         b = blocks(equation, roles, part - 1)
         dwelling, leaving = dwell(b), b.down + b.lost * TRACE
+        to_state = _steady_map(b, dwelling, leaving)
+        arriving = np.tile(ON_LOW, (part.size, 1))
         if system.battery.loss:  # what falls into a block depends on the state of the one above
+            to_flux = b.lost[:, :, None] * to_state + ON_LOW[:, None] * (b.down @ to_state)[:, None]
             for i in reversed(range(part.size)):
-                states[part[i]] = state = _state(b, dwelling[i], falling, leaving[i])
-                flux = b.lost[i] * state + ON_LOW * (state @ b.down)
-                falling = flux / (flux @ TRACE) if flux @ TRACE > TINY else ON_LOW
-        else:
-            states[part] = _state(b, dwelling, ON_LOW, leaving)
+                arriving[i], flux = falling, to_flux[i] @ falling
+                total = flux @ TRACE  # in the top block, its size and sign are those of rounding
+                falling = flux / total if abs(total) > TINY else ON_LOW
+        found = (to_state @ arriving[:, :, None])[:, :, 0]
+        states[part] = found / (found @ TRACE)[:, None]
         if part[0] == 0:
             states[0] = ON_LOW  # the lowest block has no other state
         up[part], down[part] = states[part] @ b.up, np.vecdot(states[part], leaving)
     return states, up, down
 
 
-def _state(b: Blocks, dwelling: Array, falling: Array, leaving: Array) -> Array:
-    """The normalised steady state of one block, or of a stack of them.
+def _steady_map(b: Blocks, dwelling: Array, leaving: Array) -> Array:
+    """From the state that falls into each block to its steady state, not normalised: (block, 9, 9).
 
     What enters from below escapes upwards with the chance `escapes`. All of that falls back, and
-    then leaves downwards with the chance `passes`, or else rises and falls again. So for each entry
-    from below there are escapes / passes entries from above.
+    then leaves downwards with the chance `passes @ falling`, or else rises and falls again. The
+    entries from below and from above are therefore in the ratio of those two chances.
     """
-    from_below, from_above = dwelling @ b.rising, dwelling @ falling
+    from_below = dwelling @ b.rising
     escapes = from_below @ b.up
-    passes = np.vecdot(from_above, leaving) + 1e-200
-    state = from_below * passes[..., None] + from_above * escapes[..., None]
-    return np.asarray(state / (state @ TRACE)[..., None])
+    passes = leaving[:, None] @ dwelling + 1e-200 * TRACE  # never quite zero, in case escapes is
+    return np.asarray(from_below[:, :, None] * passes + escapes[:, None, None] * dwelling)
 
 
 def balanced_weights(up: Array, down: Array) -> Array:
@@ -135,4 +137,4 @@ def _is_unique(pattern: _Pattern) -> bool:
     """A small and tame stand-in can tell."""
     battery = Battery([1.0, 1.3][: pattern.rungs], loss=0.3 * pattern.lossy)
     L = Sector(System(pattern, battery)).matrix(0.8 * pattern.coupled)
-    return bool(svdvals(L.toarray())[-2] > 1e-10)
+    return bool(scipy.linalg.svdvals(L.toarray())[-2] > 1e-10)
