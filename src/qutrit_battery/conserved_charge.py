@@ -10,7 +10,7 @@ Each non-zero element [i, j] gives one linear condition on q:
 from bisect import bisect_left
 
 import numpy as np
-import scipy  # loads its parts on first use, so commands start sooner
+import scipy
 
 from .validation import Array
 

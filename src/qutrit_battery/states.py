@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from . import validation as check
 from .old_paths import moved_from
@@ -49,10 +49,10 @@ def _reversed(state: Any) -> Qobj:
 
     data = _numbers(state, "state")
     if data.ndim == 1:
-        data = sparse.diags(read_state(data)[0])
+        data = scipy.sparse.diags(read_state(data)[0])
     if data.shape[1] not in (1, data.shape[0]):
         raise ValueError(f"state has shape {data.shape}: must be square, or a column for a ket")
-    return qutip.Qobj(sparse.csr_matrix(data, dtype=complex)[::-1, ::-1])
+    return qutip.Qobj(scipy.sparse.csr_matrix(data, dtype=complex)[::-1, ::-1])
 
 
 def lowest_first(state: Qobj) -> Qobj:
@@ -81,7 +81,9 @@ def diagonal_operator(values: Array, offset: int = 0) -> Qobj:
     """A sparse QuTiP operator with one diagonal."""
     import qutip
 
-    return lowest_first(qutip.Qobj(sparse.csr_matrix(sparse.diags(values, offset, dtype=complex))))
+    return lowest_first(
+        qutip.Qobj(scipy.sparse.csr_matrix(scipy.sparse.diags(values, offset, dtype=complex)))
+    )
 
 
 def read_battery_state(state: Any, name: str, N: int, kind: str) -> Diagonals:
@@ -110,7 +112,7 @@ def read_state(state: Any, name: str = "state") -> Diagonals:
             raise ValueError(f"{name} is a complex vector: pass a ket as a Qobj or a column")
         diagonals = {0: data.real.astype(float)}
     else:
-        diagonals = _matrix_diagonals(sparse.csr_matrix(data, dtype=complex), name)
+        diagonals = _matrix_diagonals(scipy.sparse.csr_matrix(data, dtype=complex), name)
     trace = diagonals[0].sum()
     if abs(trace - 1) > SLACK:
         raise ValueError(f"{name} has total probability {trace:.8g}: it must be normalised to 1")
@@ -126,12 +128,12 @@ def _numbers(state: Any, name: str) -> Any:
             raise ValueError(f"{name} has dims {state.dims}: must be a state of the battery alone")
         state = state.to("csr").data_as("csr_matrix")
     try:
-        data = state.tocsr() if sparse.issparse(state) else np.asarray(state)
+        data = state.tocsr() if scipy.sparse.issparse(state) else np.asarray(state)
     except ValueError:
         data = np.empty(0)
     if data.dtype.kind not in "iufc" or data.ndim not in (1, 2) or 0 in data.shape:
         raise ValueError(f"{name} = {state!r:.60}: must be populations, a density matrix or a Qobj")
-    if not np.isfinite(data.data if sparse.issparse(data) else data).all():
+    if not np.isfinite(data.data if scipy.sparse.issparse(data) else data).all():
         raise ValueError(f"{name} contains nan or inf: every entry must be finite")
     return data
 

@@ -194,6 +194,8 @@ def test_import_loads_no_heavy_tool():
     code = "import sys, qutrit_battery; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"sphinx", "papermill", "matplotlib"} & set(loaded)
+    # A plain `import scipy` loads each part on first use, and a command starts sooner for it.
+    assert not {"scipy.sparse", "scipy.linalg", "scipy.optimize"} & set(loaded)
 
 
 @pytest.mark.parametrize(("progress", "shown"), [(True, True), (False, False), (None, False)])

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-import scipy  # loads its parts on first use, so commands start sooner
+import scipy
 
 from .. import validation as check
 from ..model.battery import Battery

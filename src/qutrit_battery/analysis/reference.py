@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from .. import validation as check
 from ..model.battery import Battery
@@ -38,8 +38,10 @@ def to_qutip(charger: AnyCharger, battery: Battery, g: float) -> tuple[Qobj, lis
 
     def operator(term: Term) -> Qobj:
         weights = np.ones(size) if term.battery is None else term.battery
-        of_battery = sparse.eye(size, k=-term.shift) @ sparse.diags(weights)
-        matrix = sparse.csr_matrix(sparse.kron(sparse.csr_matrix(term.charger), of_battery))
+        of_battery = scipy.sparse.eye(size, k=-term.shift) @ scipy.sparse.diags(weights)
+        matrix = scipy.sparse.csr_matrix(
+            scipy.sparse.kron(scipy.sparse.csr_matrix(term.charger), of_battery)
+        )
         return qutip.Qobj(matrix.astype(complex), dims=[dims, dims])
 
     hamiltonian, jumps = full_equation(charger.operators, battery, check.number("g", g, 0))

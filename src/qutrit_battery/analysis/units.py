@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import constants
 
 from .. import validation as check
 
@@ -44,9 +44,9 @@ class Units:
 
     def occupation(self, f_GHz: ArrayLike, mK: ArrayLike) -> Any:
         """The thermal photon number of a bath at this frequency and temperature."""
-        quantum = constants.h * 1e9 * _real("f_GHz", f_GHz, "above 0")
+        quantum = scipy.constants.h * 1e9 * _real("f_GHz", f_GHz, "above 0")
         with np.errstate(divide="ignore", over="ignore"):
-            return 1 / np.expm1(quantum / (constants.k * 1e-3 * abs(_real("mK", mK, ">= 0"))))
+            return 1 / np.expm1(quantum / (scipy.constants.k * 1e-3 * abs(_real("mK", mK, ">= 0"))))
 
 
 def _real(name: str, value: Any, rule: str = "real") -> Any:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from ..analysis.arrival import arrival_time
 from ..analysis.charging_time import charging_time, saturation_time
@@ -73,7 +73,9 @@ def fullest_coupling(charger: Charger, battery: Battery) -> float:
         return -float(np.nan_to_num(end.ergotropy + 1e-3 * end.energy))
 
     bounds = np.log(best_constant_coupling(charger, battery) * np.array([1 / 30, 3]))
-    return math.exp(minimize_scalar(shortfall, bounds=bounds, options={"xatol": 0.02}).x)
+    return math.exp(
+        scipy.optimize.minimize_scalar(shortfall, bounds=bounds, options={"xatol": 0.02}).x
+    )
 
 
 def mean_arrival(charger: Charger, battery: Battery, g: float, level: int) -> float:

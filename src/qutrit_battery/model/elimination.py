@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.linalg import lapack, schur, solve_sylvester
+import scipy
 
 from .. import validation as check
 from ..partition import ZERO, partition, present
@@ -59,7 +59,7 @@ def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Ground) -> tuple[Qobj, lis
     decays = {index: L for index, L in enumerate(jumps) if index not in slow}
     H_g, V, H_tilde = matrix[g, g], matrix[e, g], _damped(matrix, list(decays.values()))[e, e]
     gap = _gap(H_tilde, H_g)
-    R = solve_sylvester(H_tilde, -H_g, V)  # (excited, ground)
+    R = scipy.linalg.solve_sylvester(H_tilde, -H_g, V)  # (excited, ground)
     excited = np.linalg.norm(R, 2) ** 2
 
     for index, L in slow.items():
@@ -123,7 +123,7 @@ def dyson_series(H: Qobj, c_ops: Sequence[Qobj], ground: Ground, order: int) -> 
     _gap(H_tilde, matrix[:size, :size])
     what = f"size ({states} states times {size} ground states)"
     check.within_limit(what, states * size, MAX_SERIES_SIZE, "the Dyson series")
-    T, U = schur(H_tilde, output="complex")
+    T, U = scipy.linalg.schur(H_tilde, output="complex")
     if order > 2 and -T.diagonal().imag.max() <= ZERO * np.abs(T).max():
         raise ValueError("an excited state is undamped, so the series has no third order")
 
@@ -148,7 +148,7 @@ def dyson_series(H: Qobj, c_ops: Sequence[Qobj], ground: Ground, order: int) -> 
         rho[:, size:, :size] = inverse @ rho[:, size:, :size]
         rho[:, :size, size:] = rho[:, :size, size:] @ inverse.conj().T
         for excited in rho[:, size:, size:] if 1 < m < order else ():
-            solution, scale, _ = lapack.ztrsyl(T, T, -1j * excited, tranb="C", isgn=-1)
+            solution, scale, _ = scipy.linalg.lapack.ztrsyl(T, T, -1j * excited, tranb="C", isgn=-1)
             excited[:] = solution / scale
     return terms
 

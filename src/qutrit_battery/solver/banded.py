@@ -6,15 +6,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy  # loads its parts on first use, so commands start sooner
-from scipy import sparse
-from scipy.linalg import lapack
+import scipy
 
 from ..validation import Array
 
 # Added to right-hand sides so that empty levels never decay into slow denormal numbers.
 FLOOR = 1e-150
-LAPACK = {"f": (lapack.dgbtrf, lapack.dgbtrs), "c": (lapack.zgbtrf, lapack.zgbtrs)}
 
 
 @dataclass(frozen=True)
@@ -45,7 +42,7 @@ class Banded:
         """The same matrix for SciPy, sharing its memory."""
         size = self.bands.shape[1]
         offsets = np.arange(self.upper, -self.lower - 1, -1)
-        return sparse.dia_array((self.bands, offsets), shape=(size, size))
+        return scipy.sparse.dia_array((self.bands, offsets), shape=(size, size))
 
     def restricted(self, window: slice) -> "Banded":
         """The square part on the rows and columns in `window`."""
@@ -73,15 +70,17 @@ class Banded:
         work = np.empty((len(shifts), *padded.shape), dtype=np.result_type(padded, *shifts))
         work[:] = padded
         work[..., lower + upper] += np.array(shifts)[:, None]
-        factorise, solve = LAPACK[work.dtype.kind]
+        factorise, solve = scipy.linalg.get_lapack_funcs(("gbtrf", "gbtrs"), dtype=work.dtype)
         lu, pivots, _ = factorise(
             work.reshape(-1, padded.shape[1]).T, lower, upper, overwrite_ab=True
         )
         return lambda b: np.asarray(solve(lu, lower, upper, b + FLOOR, pivots, overwrite_b=True)[0])
 
     def _sparse_resolvent(self, shifts: tuple[complex, ...]) -> Callable[[Array], Array]:
-        one = sparse.identity(self.bands.shape[1], format="csc")
-        shifted = sparse.block_diag([shift * one - self._mostly_empty for shift in shifts], "csc")
+        one = scipy.sparse.identity(self.bands.shape[1], format="csc")
+        shifted = scipy.sparse.block_diag(
+            [shift * one - self._mostly_empty for shift in shifts], "csc"
+        )
         factors = scipy.sparse.linalg.splu(shifted, relax=1, panel_size=1)
         return lambda b: np.asarray(factors.solve(b + FLOOR))
 
@@ -89,7 +88,7 @@ class Banded:
     def _mostly_empty(self) -> Any:
         """M by columns, if its bands are so wide and empty that sparse factors are cheaper."""
         wide = len(self.bands) > 60 and np.count_nonzero(self.bands) < self.bands.size / 10
-        return sparse.csc_matrix(self.sparse) if wide else None
+        return scipy.sparse.csc_matrix(self.sparse) if wide else None
 
     @cached_property
     def _padded(self) -> Array:

@@ -7,7 +7,7 @@ M, so a rate of 1e-20 beside one of 1 does no harm, unless the answer rests on a
 from typing import Any
 
 import numpy as np
-import scipy  # loads its parts on first use, so commands start sooner
+import scipy
 
 from ..validation import Array
 

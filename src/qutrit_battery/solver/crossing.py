@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-import scipy  # loads its parts on first use, so commands start sooner
+import scipy
 
 from ..validation import Array, ToleranceError
 from .exponential import Leap

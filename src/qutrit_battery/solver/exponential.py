@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from ..validation import Array
 from .banded import Banded
@@ -27,9 +27,9 @@ class Exponentials:
 
     def __init__(self, L: Banded, h: float, block: int) -> None:
         self.h, self._unpadded = h, L.bands.shape[1]
-        self.L = sparse.csr_matrix(L.sparse)
+        self.L = scipy.sparse.csr_matrix(L.sparse)
         self.L.resize([block * math.ceil(self._unpadded / block)] * 2)
-        term = total = step = sparse.bsr_matrix(h * self.L, blocksize=(block, block))
+        term = total = step = scipy.sparse.bsr_matrix(h * self.L, blocksize=(block, block))
         for order in range(2, TERMS):
             term = _pruned(term @ step / order)
             total = total + term

@@ -8,7 +8,7 @@ the weight of each level follows from its neighbour's, and the fast and slow run
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from ..model.system import System
 from ..validation import Array, NotUniqueError, ToleranceError
@@ -28,7 +28,7 @@ def balanced_fixed_point(system: System, g: float) -> JointState:
     try:
         # Fix the fullest level at 1. Rounding errors then shrink on the way to the others.
         fullest = layout.battery[_rough_populations(balance, layout).argmax()]
-        fixed = sparse.csr_matrix(([1.0], ([spare_row], [fullest])), shape=balance.shape)
+        fixed = scipy.sparse.csr_matrix(([1.0], ([spare_row], [fullest])), shape=balance.shape)
         y, errors = CheckedSolver(balance + fixed).solve(np.eye(1, layout.size, spare_row)[0])
     except np.linalg.LinAlgError:
         raise NotUniqueError(
@@ -51,16 +51,16 @@ def _balance(sector: Sector, g: float) -> Any:
     is_level = np.isin(L.row, layout.battery)
     reach = np.maximum(layout.n, layout.m)[L.col]
     keep = (~is_level | (reach == layout.n[L.row])) & (L.row != layout.battery[0])
-    balance = sparse.csr_matrix((L.data[keep], (L.row[keep], L.col[keep])), shape=L.shape)
+    balance = scipy.sparse.csr_matrix((L.data[keep], (L.row[keep], L.col[keep])), shape=L.shape)
     largest = np.ravel(abs(balance).max(axis=1).toarray())
-    return sparse.diags(2.0 ** -np.frexp(largest)[1]) @ balance  # exact, with powers of two
+    return scipy.sparse.diags(2.0 ** -np.frexp(largest)[1]) @ balance  # exact, with powers of two
 
 
 def _rough_populations(balance: Any, layout: Layout) -> Array:
     """A row for the trace would be dense. So add unknowns c_n = c_(n-1) + p_n, and ask c_N = 1."""
     levels, spare_row = layout.N + 1, layout.battery[0]
-    populations = sparse.eye(layout.size, format="csr")[layout.battery]
-    differences = sparse.eye(levels) - sparse.eye(levels, k=-1)
-    last = sparse.csr_matrix(([1.0], ([spare_row], [layout.N])), shape=(layout.size, levels))
-    M = sparse.bmat([[balance, last], [-populations, differences]], format="csc")
+    populations = scipy.sparse.eye(layout.size, format="csr")[layout.battery]
+    differences = scipy.sparse.eye(levels) - scipy.sparse.eye(levels, k=-1)
+    last = scipy.sparse.csr_matrix(([1.0], ([spare_row], [layout.N])), shape=(layout.size, levels))
+    M = scipy.sparse.bmat([[balance, last], [-populations, differences]], format="csc")
     return layout.of_battery(factorise(M).solve(np.eye(1, M.shape[0], spare_row)[0]))

@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from ..model.equation import Operators
 from ..states import Diagonals
@@ -128,7 +128,7 @@ class Layout:
         """The sparse matrix on these places that is the sum of some (rows, columns, values)."""
         rows, columns = (np.concatenate([entry[axis] for entry in entries]) for axis in (0, 1))
         values = np.concatenate([np.full(where.size, x, dtype=complex) for where, _, x in entries])
-        return sparse.csr_array((values, (rows, columns)), shape=(self.size, self.size))
+        return scipy.sparse.csr_array((values, (rows, columns)), shape=(self.size, self.size))
 
     def pack(self, state: JointState) -> Array:
         """The vector of a state. What it has in other sectors is left out."""

@@ -6,12 +6,12 @@ The book's page on the solver derives the error bound.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
-import scipy  # loads its parts on first use, so commands start sooner
+import scipy
 from numpy.polynomial import legendre
-from scipy.linalg import schur
 
 from ..validation import Array
 from .banded import Banded
@@ -32,6 +32,7 @@ def _error_factor() -> float:
     return 2 + float(np.abs(np.diff(legendre.legval([-1, *turning_points, 1], RADAU))).sum())
 
 
+@cache
 def _schur_form() -> tuple[Array, Array, Array]:
     """D = Z T Z^-1, with T block triangular and each 2 x 2 block of the form [[a, b], [-b, a]].
 
@@ -39,15 +40,13 @@ def _schur_form() -> tuple[Array, Array, Array]:
     """
     above = _degree[:, None] < _degree
     D = np.where(above, np.outer(AT_END, AT_END), np.outer(AT_START, AT_START))
-    T, Z = schur(D)
+    T, Z = scipy.linalg.schur(D)
     scale = np.ones(STAGES)
     scale[1::2] = np.sqrt(-np.diag(T, -1)[::2] / np.diag(T, 1)[::2])
     return T * scale / scale[:, None], Z * scale, Z[0] / scale
 
 
 ERROR_FACTOR = _error_factor()
-_T, _Z, _SOURCE = _schur_form()
-_POLES = np.diag(_T)[::2] - 1j * np.diag(_T, 1)[::2]
 _SPLIT = np.array([[1, 1j], [1, -1j]])
 _JOIN = np.linalg.inv(_SPLIT)
 
@@ -55,7 +54,8 @@ _JOIN = np.linalg.inv(_SPLIT)
 def constants() -> dict[str, Any]:
     """All that another implementation needs to take the same steps, as plain lists."""
     jump_removed = continuous_series(np.eye(STAGES), AT_START)
-    arrays = {"T": _T, "Z": _Z, "source": _SOURCE, "atStart": AT_START, "series": jump_removed}
+    T, Z, source = _schur_form()
+    arrays = {"T": T, "Z": Z, "source": source, "atStart": AT_START, "series": jump_removed}
     return {name: x.tolist() for name, x in arrays.items()} | {"errorFactor": ERROR_FACTOR}
 
 
@@ -65,15 +65,17 @@ class RadauStepper:
     def __init__(self, L: Banded, h: float) -> None:
         self.L, self.h = L, h
         self._real = np.isrealobj(L.bands)
-        self._coupling = _T / h
+        T, self._Z, self._source = _schur_form()
+        self._coupling = T / h
+        pole = np.diag(T)[::2] - 1j * np.diag(T, 1)[::2]
         # For a real L, the solve at the conjugate pole is the conjugate solve.
-        poles = _POLES[:, None] if self._real else np.column_stack([_POLES, _POLES.conj()])
+        poles = pole[:, None] if self._real else np.column_stack([pole, pole.conj()])
         self._solve = [L.resolvent(*pair) for pair in poles / h]
 
     def increments(self, y: Array) -> Array:
         """The coefficients a_j of the step from `y`, with shape (STAGES, len(y))."""
         # Solve (T / h - L) b = source L y from the last pair of rows up. Then a = Z b.
-        b = _SOURCE[:, None] * (self.L.sparse @ y)
+        b = self._source[:, None] * (self.L.sparse @ y)
         parts = b.view(float)  # real matrices act on real and imaginary parts alike
         for pair in reversed(range(STAGES // 2)):
             i = 2 * pair
@@ -85,7 +87,7 @@ class RadauStepper:
             else:
                 both = self._solve[pair]((_SPLIT @ b[i : i + 2]).ravel())
                 np.matmul(_JOIN, both.reshape(2, -1), out=b[i : i + 2])
-        return np.asarray((_Z @ parts).view(b.dtype))
+        return np.asarray((self._Z @ parts).view(b.dtype))
 
 
 def continuous_series(increments: Array, jump: Array) -> Array:
