@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+import sys
 
 
 def main() -> int:
@@ -10,6 +11,7 @@ def main() -> int:
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, _stop)
     gc.set_threshold(100_000)  # imports and figures make many objects and little garbage
+    sys.setswitchinterval(0.0005)  # a thread that draws must not hold up the one that sends cells
     from qutrit_battery.commands import cli
 
     status = cli.main()

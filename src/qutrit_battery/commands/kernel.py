@@ -21,10 +21,10 @@ from .signals import Stop
 OPTIONS = [
     "--log-level=CRITICAL",  # it logs its own shutdown as an error
     "--HistoryManager.enabled=False",
-    # Before the first cell, so that complaints about the user's set-up stay off the page.
-    "--IPKernelApp.exec_lines=import matplotlib.font_manager",
     # Imports and figures make many objects and little garbage.
     "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000)",
+    # Before the first cell, so that complaints about the user's set-up stay off the page.
+    "--IPKernelApp.exec_lines=import matplotlib.font_manager",
 ]
 POLL = 0.05  # seconds
 

@@ -81,9 +81,17 @@ def picture(figure: Figure, kind: str) -> bytes:
 @cache
 def _skip_layout_tables() -> None:
     """A PDF places each glyph itself, so its fonts need no rules for that. Parsing them is slow."""
-    from fontTools.subset import Options
+    from fontTools import subset
 
-    getattr(Options, "_drop_tables_default", []).extend(["GDEF", "GPOS", "GSUB", "MATH", "kern"])
+    load_font = subset.load_font
+
+    def load_without_rules(*arguments: Any, **options: Any) -> Any:
+        font = load_font(*arguments, **options)
+        for table in {"GDEF", "GPOS", "GSUB", "MATH", "kern"} & set(font.keys()):
+            del font[table]
+        return font
+
+    subset.load_font = load_without_rules
 
 
 def ordered_colours(count: int) -> list[Any]:
