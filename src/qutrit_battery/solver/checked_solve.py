@@ -31,13 +31,14 @@ class CheckedSolver:
     """
 
     def __init__(self, M: Any) -> None:
-        self.M = scipy.sparse.csc_matrix(M)
-        self._magnitudes = abs(self.M)
-        self._factors = factorise(self.M)
+        self.M, self._magnitudes = M, abs(M)  # a small matrix is quicker to use if it stays dense
+        self._factors = factorise(scipy.sparse.csc_matrix(M))
+        largest = self._magnitudes.max(axis=1)
+        largest = largest.toarray().ravel() if scipy.sparse.issparse(largest) else largest
         self._signs = np.random.default_rng(0).choice([-1.0, 1.0], (M.shape[0], 4))
         # A direction that M all but annihilates shows in the solution for an arbitrary b.
         arbitrary = np.random.default_rng(1).uniform(1, 2, M.shape[0]) * self._signs[:, 0]
-        x, errors = self.solve(arbitrary * np.ravel(self._magnitudes.max(axis=1).toarray()))
+        x, errors = self.solve(arbitrary * largest)
         if np.abs(errors).max() > 1e-3 * np.abs(x).max():
             raise np.linalg.LinAlgError("singular to working precision")
 
