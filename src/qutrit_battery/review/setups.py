@@ -1,7 +1,7 @@
 """The paper's own parameter sets, each solved at most once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -28,6 +28,7 @@ class Case:
     taus: Sequence[float] = ()
     beta: float = np.inf
     end: float = 3000
+    _schedules: dict[str, qb.Schedule] = field(default_factory=dict, init=False, repr=False)
 
     def but(self, **changes: Any) -> "Case":
         """The same case with other settings, the charger's among them."""
@@ -46,11 +47,12 @@ class Case:
 
     def system(self, model: str = "full") -> tuple[qb.Charger, qb.Battery, qb.Schedule]:
         """Charger, battery and schedule, with the quenches set by `model`."""
-        taus = np.array(self.taus) / self.charger.gamma_eg
-        schedule = qb.quench_schedule(
-            self.charger, self.battery, taus, g=self.g, **self._run(model)
-        )
-        return self.charger, self.battery, schedule
+        if model not in self._schedules:
+            taus = np.array(self.taus) / self.charger.gamma_eg
+            self._schedules[model] = qb.quench_schedule(
+                self.charger, self.battery, taus, g=self.g, **self._run(model)
+            )
+        return self.charger, self.battery, self._schedules[model]
 
     @cached_property
     def full(self) -> qb.Run:
