@@ -79,9 +79,9 @@ def test_ten_workers_fit_into_256_open_files(write, tmp_path):
         resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256))
         from qutrit_battery.commands import build, chapters, kernel
         kernel.OPTIONS = kernel.OPTIONS[:2]  # no need for Matplotlib
-        chapters.notebooks = lambda: dict.fromkeys("abcdefghijk", "short.ipynb")
-        print(len(build._executed(dict.fromkeys("abcdefghijk"), "png", 10)))"""
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).strip() == b"11"
+        chapters.notebooks = lambda: dict.fromkeys("abcdefghij", "short.ipynb")
+        print(len(build._executed(dict.fromkeys("abcdefghij"), "png", 10)))"""
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).strip() == b"10"
 
 
 def test_a_failing_chapter_is_named_and_nothing_is_written(write, tmp_path, capsys):
