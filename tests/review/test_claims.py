@@ -31,7 +31,7 @@ def test_command_and_page_show_the_documented_verdicts(capsys):
 def test_numbers_of_fig_3():
     s = claims.Setups()
     assert claims.uniform.top_level_takes_over.test(s)[0].startswith(
-        "30.76 in the effective model, 31.51"
+        "It does so at 30.76 in the effective model, and at 31.51"
     )
     text = claims.uniform.top_level_populations.test(s)[0]
     assert "0.0052, 0.0511 and 0.1502" in text and "0.0030, 0.0407 and 0.1377" in text

@@ -22,6 +22,7 @@ from .claim import (
     every,
     graded,
     identity,
+    listed,
 )
 from .setups import N, Setups
 from .spin import efficient_rungs
@@ -65,11 +66,13 @@ def dyson_series(s: Setups) -> Finding:
     series, t = qb.dyson_series(*qb.to_qutip(c, battery, g), [0, 1], 4), 60 / c.gamma_eg
     printed = {m: by_inversion.printed_term(c, battery, g, m, t) for m in series}
     settled = [identity("", printed[m], series[m].full(), SOLVER)[1] != DIFFERS for m in series]
+    constant = [m for m, settles in zip(series, settled, strict=True) if settles]
     growth = (by_inversion.printed_term(c, battery, g, 4, 2 * t) - printed[4]) / t
     text = (
-        f"Of orders 2, 3 and 4, {sum(settled)} settle. Order 4 as printed grows with t, at "
+        f"Up to the fourth, the orders that settle to a constant are {listed(constant)}. The "
+        "fourth order as printed grows in proportion to the time, with a slope of "
         f"{np.linalg.norm(growth) / np.linalg.norm((series[2] @ series[2]).full()):.4f} times the "
-        "square of order 2. That part is of order Omega to the fourth, and no result uses it."
+        "square of the second. That part is of fourth order in Omega, and no result uses it."
     )
     return text, graded(*settled)
 
@@ -84,7 +87,7 @@ def leak(s: Setups) -> Finding:
         2 * (V.conj().T @ response).diagonal().imag - (L_hg.dag() * L_hg + L_eg.dag() * L_eg).diag()
     )
     leaked = s.small[0].gamma_he * abs(response[4:].diagonal()) ** 2
-    return identity("Missing probability against the leak", missing, leaked)
+    return identity("The missing probability and the leak", missing, leaked)
 
 
 @claim("Eqs. (A30)-(A36)", "derivation", TWOFOLD)

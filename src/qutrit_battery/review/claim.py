@@ -89,16 +89,16 @@ def graded(*parts: Any) -> str:
 
 
 def identity(what: str, actual: Any, expected: Any, tolerance: Tolerance = EXACT) -> Finding:
-    """Compare two things that should be equal. Rounding noise is not printed: it varies."""
+    """Compare the two things that `what` names. Rounding noise is not printed: it varies."""
     error = np.abs(np.subtract(actual, expected)).max() / np.abs(expected).max()
     if error <= tolerance.size:
-        return f"{what}: equal to within {tolerance.size:.0e}.", REPRODUCED
-    return f"{what}: they differ by {error:.3g}, relative to the correct value.", DIFFERS
+        return f"{what} agree to {-np.log10(tolerance.size):.0f} digits.", REPRODUCED
+    return f"{what} differ by a relative {error:.3g}.", DIFFERS
 
 
 def listed(values: Any, spec: str = ".0f") -> str:
     """Numbers for a sentence."""
-    *first, last = ("never" if np.isinf(x) else format(x, spec) for x in values)
+    *first, last = ["never" if np.isinf(x) else format(x, spec) for x in values] or ["none"]
     return f"{', '.join(first)} and {last}" if first else last
 
 

@@ -73,7 +73,7 @@ def rotating_frame(s: Setups) -> Finding:
     K = H_B + omega_L * P_h + (omega_L - 1) * P_e
     U = np.diag(np.exp(1j * K.diagonal() * t))
     rotated = U @ H @ U.conj().T - K
-    return identity("Transformed matrix against H'", rotated, qb.to_qutip(*s.small)[0].full())
+    return identity("The transformed matrix and H'", rotated, qb.to_qutip(*s.small)[0].full())
 
 
 @claim("Eq. (4)", "model", SOLVER)
@@ -82,7 +82,7 @@ def full_equation(s: Setups) -> Finding:
     ket = qutip.Qobj([1, 1j, -1, 0.5]).unit()
     ours = qb.charge(*s.small, [3000], initial=ket).states[0]
     theirs = qb.reference_states(*s.small, [3000], initial=ket)[0]
-    return identity("Sector solver against unreduced QuTiP", ours.full(), theirs.full(), SOLVER)
+    return identity("Our solver and unreduced QuTiP", ours.full(), theirs.full(), SOLVER)
 
 
 @claim("Sec. III, Figs. 5-11", "effective", AS_STATED, PARTLY)
@@ -99,4 +99,4 @@ def weak_drive_condition(s: Setups) -> Finding:
 @claim("Figs. 3-11", "review", NO_TEST, UNTESTABLE)
 def plotted_curves(_: Setups) -> Finding:
     """The curves are as drawn in the figures."""
-    return "Nothing: we have the paper's text and captions, not its plots or data.", UNTESTABLE
+    return "We have the paper's text and captions, but not its plots or its data.", UNTESTABLE

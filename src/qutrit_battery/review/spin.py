@@ -62,7 +62,7 @@ def rate_formula(case: Case, A_squared: np.ndarray) -> Finding:
     rates = c.gamma_eg * c.Omega**2 * g**2 * A_squared / abs(g**2 * A_squared - product) ** 2
     optima = np.array([qb.optimal_coupling(c, case.battery, n) for n in range(N)])
     ratios = [qb.effective_rates(c, case.battery, g) / rates, optima**2 * A_squared / abs(product)]
-    return identity("The printed formulas against the general ones", ratios, 1)
+    return identity("The printed formulas and the general ones", ratios, 1)
 
 
 @claim("Eqs. (21)-(23)", "spin", EXACT)

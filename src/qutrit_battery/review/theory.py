@@ -31,7 +31,9 @@ def effective_operators(s: Setups) -> Finding:
     """The effective Hamiltonian and jumps have these closed forms, the top level included."""
     closed = [operator.full() for operator in qb.effective_operators(*s.small)]
     return identity(
-        "Closed forms against matrix inversion", closed, by_inversion.operators(*s.small)
+        "The closed forms and the operators from matrix inversion",
+        closed,
+        by_inversion.operators(*s.small),
     )
 
 
@@ -67,7 +69,7 @@ def golden_rule_terms(s: Setups) -> Finding:
     """The terms of the expansion in g are high-order golden-rule couplings."""
     c, g = s.fig3.charger, s.fig3.g
     paths = [_path_sum(c, g, order, order - 1) for order in range(1, 8)]
-    return identity("Orders 1 to 7 against sums over paths", qb.golden_rule_terms(c, g, 7), paths)
+    return identity("Orders 1 to 7 and the sums over paths", qb.golden_rule_terms(c, g, 7), paths)
 
 
 @claim("Eq. (13)", "review", EXACT, DIFFERS)
@@ -90,10 +92,10 @@ def series_sums(s: Setups) -> Finding:
         total = c.gamma_eg**0.5 / c.delta_tilde * qb.golden_rule_terms(c, g, 200)[1::2].sum()
         errors.append(abs(total / by_inversion.operators(c, qb.Battery([1]), g)[2][1, 0] - 1))
     text = (
-        f"After 200 orders the sum is off by {errors[0]:.1%} at half the optimal g, but by "
-        f"{errors[1]:.1%} at the optimum, where its ratio has modulus "
-        f"{g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g}. "
-        "The closed form does not need the series."
+        f"After 200 orders the sum is off by {errors[0]:.0%} at half the optimal g, and by "
+        f"{errors[1]:.0%} at the optimum. The ratio of its terms has the modulus "
+        f"{g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g} there. The paper's results use the "
+        "closed form, which does not need the series to converge."
     )
     return text, graded(*(error < EXACT.size for error in errors))
 
@@ -104,7 +106,12 @@ def effective_rate(s: Setups) -> Finding:
     faint, couplings = s.fig3.but(Omega=2e-6).charger, s.fig3.g * np.array([0.3, 1, 3])
     rates = [qb.effective_rates(faint, s.fig3.battery, g)[0] for g in couplings]
     currents = [qb.steady_current(faint, g) for g in couplings]
-    return identity("Rate against the exact current at Omega = 2e-6", rates, currents, SOLVER)
+    return identity(
+        "At a very weak drive, Omega = 2e-6, its rate and the exact current",
+        rates,
+        currents,
+        SOLVER,
+    )
 
 
 @claim("Eqs. (16), (17)", "effective", SOLVER)
@@ -119,7 +126,7 @@ def optimum(s: Setups) -> Finding:
     product = c.Delta_tilde * c.delta_tilde
     height = c.gamma_eg * c.Omega**2 / (4 * abs(product) * np.sin(np.angle(product) / 2) ** 2)
     ratios = [s.fig4.g / best.x, height / -best.fun]
-    return identity("Position and height against a numerical search", ratios, 1, SOLVER)
+    return identity("The formulas for the peak and a numerical search", ratios, 1, SOLVER)
 
 
 @claim("Sec. III, below Eq. (20)", "effective", EXACT)
@@ -131,16 +138,16 @@ def diagonal_terms(s: Setups) -> Finding:
         energy * qutip.liouvillian(H, [L_hg, L_eg]),
         energy * qutip.lindblad_dissipator(L_eg),
     )
-    return identity("Energy flow with and without them", whole.full(), jump_alone.full())
+    return identity("The energy flows with and without them", whole.full(), jump_alone.full())
 
 
 @claim("Sec. III", "conclusion", SMALL)
 def charger_stays_low(s: Setups) -> Finding:
     """The qutrit stays mostly in its ground state."""
-    cases = (s.fig3, s.spin_middle, s.quenched)
-    peak = max((1 - case.full.charger_populations[:, 0]).max() for case in cases)
-    return f"It is excited {peak:.1%} of the time at most (Figs. 3, 6, 10).", every(
-        peak < SMALL.size
+    peak = max((1 - case.full.charger_populations[:, 0]).max() for case in s.batteries)
+    return (
+        f"With any of the three batteries, the chance that it is excited peaks at {peak:.1%}.",
+        every(peak < SMALL.size),
     )
 
 

@@ -78,8 +78,8 @@ def top_level_takes_over(s: Setups) -> Finding:
     """The top level becomes the most populated at ergotropy 30.8."""
     found = [ergotropy_at_takeover(run) for run in (s.fig3.effective, s.fig3.full)]
     text = (
-        f"{found[0]:.2f} in the effective model, {found[1]:.2f} in the full one. The paper does "
-        "not name the model, so either may match."
+        f"It does so at {found[0]:.2f} in the effective model, and at {found[1]:.2f} in the full "
+        "one. The paper does not name the model, so trying both is our choice."
     )
     return text, every(any(abs(x - 30.8) <= 0.1 * DIGITS.size for x in found))
 
@@ -94,7 +94,7 @@ def top_level_populations(s: Setups) -> Finding:
     text = (
         f"The effective model gives {listed(found[0], '.4f')}, and the full one "
         f"{listed(found[1], '.4f')}. "
-        "In the effective model these do not depend on the rate at all."
+        "The paper does not name the model, so trying both is our choice."
     )
     allowed = DIGITS.size * np.array([0.001, 0.01, 0.01])
     return text, every(any((abs(x - [0.005, 0.05, 0.15]) <= allowed).all() for x in found))
