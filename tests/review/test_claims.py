@@ -8,6 +8,7 @@ from qutrit_battery import review as claims
 from qutrit_battery.analysis.fluxonium import circuit, rate_ratios
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
+from qutrit_battery.compendium import paper_figures
 from qutrit_battery.review import report
 
 
@@ -46,3 +47,29 @@ def test_fluxonium_against_scqubits():
     found = circuit(0.1)  # the expected values are from scqubits 4.3.1, with t1_capacitive
     np.testing.assert_allclose(found.levels, [0, 7.14747, 10.24970, 11.29316], atol=1e-5)
     np.testing.assert_allclose(found.capacitive_rates, [2492.8, 2261.9, 49322], rtol=1e-4)
+
+
+def test_each_case_has_the_time_axis_of_its_figure():
+    s, stored = claims.Setups(), json.loads(paper_figures.REFERENCE.read_text())
+    shown = {
+        "3a": s.drives,
+        "4a": s.fig4.thermal,
+        "6a": [s.spin_middle, s.spin_bottom],
+        "7a": s.spin_middle.thermal,
+        "10a": [s.unquenched, s.quenched, s.quenched_late],
+        "11a": s.quenched.thermal,
+    }
+    for panel, cases in shown.items():
+        ends = {x["largest"][0][0] for name, x in stored.items() if f"Fig. {panel}," in name}
+        assert ends == {case.end for case in cases}, panel
+
+
+def test_the_oscillators_end_depends_on_its_start():
+    text, verdict = claims.model.any_initial_state.test(claims.Setups())
+    assert verdict == "partly" and "0.738 on its top level, and from a full one with 0.945" in text
+
+
+def test_an_empty_list_of_rungs_is_a_verdict_and_no_error(monkeypatch):
+    monkeypatch.setattr(claims.spin, "efficient_rungs", lambda *_: np.array([], dtype=int))
+    result = claims.spin.only_the_lowest.evaluate(claims.Setups())
+    assert result["verdict"] == "differs" and "are none" in result["computed"]

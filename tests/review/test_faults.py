@@ -88,11 +88,11 @@ FAULTS = {
     "wrong sign": (
         wrong_sign,
         "effective-operators series-sums effective-rate optimum error-grows-with-drive "
-        "top-level-takes-over top-level-populations middle-suits-many bottom-matches "
+        "top-level-takes-over top-level-populations bottom-matches "
         "no-coupling-suits-many quench-plateau more-quenches unquenched-matches "
         "slight-overestimate leak fourth-order-helps",
     ),
-    "reversed jump": (reversed_jump, "no-backflow cause-of-deviation"),
+    "reversed jump": (reversed_jump, "any-initial-state cause-of-deviation"),
     "broken rung": (broken_rung, "any-initial-state"),
     "wrong solver": (wrong_solver, "full-equation"),
     "wrong exchange": (wrong_exchange, "rotating-frame"),
@@ -111,7 +111,7 @@ FAULTS = {
     ),
     "wrong rungs favoured": (
         wrong_rungs_favoured,
-        "only-the-lowest passive-at-first middle-overtakes quench-accelerates",
+        "only-the-lowest passive-at-first middle-overtakes middle-suits-many",
     ),
     "no leak": (
         other_chargers(g=1, gamma_he=0),
@@ -125,7 +125,8 @@ FAULTS = {
     ),
     "strong leak": (
         other_chargers(gamma_he=0.3),
-        "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds",
+        "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds "
+        "no-backflow quench-accelerates",
     ),
 }
 

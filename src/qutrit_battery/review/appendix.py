@@ -10,13 +10,14 @@ import qutrit_battery as qb
 
 from . import by_inversion
 from .claim import (
+    AS_STATED,
     DIFFERS,
     EXACT,
+    MISPRINT,
     PARTLY,
     REPRODUCED,
-    SMALL,
     SOLVER,
-    TWOFOLD,
+    WORDS,
     Finding,
     claim,
     every,
@@ -28,7 +29,7 @@ from .setups import N, Setups
 from .spin import efficient_rungs
 
 
-@claim("Below Eq. (A3)", "review", EXACT, DIFFERS)
+@claim("Below Eq. (A3)", "review", EXACT, DIFFERS, MISPRINT)
 def misprint_reversed_jump(s: Setups) -> Finding:
     """L_he is proportional to |h><e|, as printed there."""
     H, (L_hg, L_eg, L_he) = qb.to_qutip(*s.small)
@@ -44,7 +45,7 @@ def misprint_reversed_jump(s: Setups) -> Finding:
     return text, identity("", printed, correct)[1]
 
 
-@claim("Above Eq. (A16)", "derivation", SMALL, PARTLY)
+@claim("Above Eq. (A16)", "derivation", WORDS, PARTLY)
 def fast_excited_states(s: Setups) -> Finding:
     """Where Delta + delta >> Omega, the excited states oscillate fast."""
     c = s.fig4.charger
@@ -56,7 +57,7 @@ def fast_excited_states(s: Setups) -> Finding:
         f"{-slow.imag:.2f} Omega, so Delta + delta >> Omega is not enough: the drive must be "
         "weak against it too."
     )
-    return text, graded(*(SMALL.size * abs(energy.real) > 1 for energy in (slow, fast)))
+    return text, graded(*(WORDS.size * abs(energy.real) > 1 for energy in (slow, fast)))
 
 
 @claim("Eqs. (A16)-(A20)", "derivation", SOLVER, PARTLY)
@@ -90,7 +91,7 @@ def leak(s: Setups) -> Finding:
     return identity("The missing probability and the leak", missing, leaked)
 
 
-@claim("Eqs. (A30)-(A36)", "derivation", TWOFOLD)
+@claim("Eqs. (A30)-(A36)", "derivation", AS_STATED)
 def fourth_order_helps(s: Setups) -> Finding:
     """These rates are the leading correction that gamma_he brings."""
     faint = s.fig4.but(Omega=5e-4, end=3e5)
@@ -98,15 +99,16 @@ def fourth_order_helps(s: Setups) -> Finding:
     before, after = faint.gap("energy"), abs(fourth.energy - faint.full.energy).max() / N
     same = identity("", qb.fourth_order_rates(*s.small), by_inversion.fourth_order(*s.small))
     text = f"At Omega = 0.0005 they cut the energy error from {before:.1%} to {after:.1%}."
-    return text, every(before > TWOFOLD.size * after, same[1] != DIFFERS)
+    # A leading correction removes more of the error than it leaves.
+    return text, every(before - after > after, same[1] != DIFFERS)
 
 
-@claim("Sec. III, Eqs. (A32), (A35)", "derivation", SMALL, PARTLY)
+@claim("Sec. III, Eqs. (A32), (A35)", "derivation", WORDS, PARTLY)
 def fourth_order_is_small(s: Setups) -> Finding:
     """The added dephasing and the discharge are negligible beside the second-order rates. The
     appendix asks for a nearly optimal rung, and Sec. III does not."""
     dephasing, optimal, anywhere = [], [], []
-    for case in (s.fig4, s.spin_middle, s.quenched):
+    for case in s.batteries:
         charger, battery, schedule = case.system()
         g = schedule.couplings[-1]
         rates = qb.fourth_order_rates(charger, battery, g)
@@ -117,14 +119,14 @@ def fourth_order_is_small(s: Setups) -> Finding:
         anywhere += list(discharge)
     text = (
         f"Over the three batteries, the dephasing adds up to {max(dephasing):.1%}, against our "
-        f"tolerance of {SMALL.text}. The discharge is up to {max(optimal):.1%} on rungs within 10% "
+        f"tolerance of {WORDS.text}. The discharge is up to {max(optimal):.1%} on rungs within 10% "
         f"of the best rate, and up to {max(anywhere):.1%} on the others."
     )
     # On level 0 the first ratio is gamma_he / gamma_hg exactly: rounding must not decide.
-    return text, graded(*(max(x) < SMALL.size + EXACT.size for x in (dephasing, optimal, anywhere)))
+    return text, graded(*(max(x) < WORDS.size + EXACT.size for x in (dephasing, optimal, anywhere)))
 
 
-@claim("Above Eq. (A36)", "review", EXACT, DIFFERS)
+@claim("Above Eq. (A36)", "review", EXACT, DIFFERS, MISPRINT)
 def misprint_subscript(s: Setups) -> Finding:
     """The discharge rate uses the element with subscript g(n-1), as printed there."""
     c, battery, g = s.fig4.charger, qb.Battery([1]), s.fig4.g

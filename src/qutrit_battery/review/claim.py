@@ -10,6 +10,8 @@ from .setups import Setups
 
 VERDICTS = ("reproduced", "partly", "differs", "untestable")
 REPRODUCED, PARTLY, DIFFERS, UNTESTABLE = VERDICTS
+# A statement of the paper, a slip in its printing that no result uses, or a test of our own code.
+CLAIM, MISPRINT, SELF_CHECK = "claim", "misprint", "self-check"
 Finding = tuple[str, str]  # what was computed, and the verdict
 
 
@@ -25,12 +27,23 @@ EXACT = Tolerance(1e-9, "1e-9, relative", "an identity: only rounding may differ
 SOLVER = Tolerance(1e-6, "1e-6", "a hundred times the solver's error bound")
 AS_STATED = Tolerance(0, "none", "an ordering or a bound, taken as stated")
 DIGITS = Tolerance(0.5, "half the last digit", "the precision that the paper quotes")
-PERFECT = Tolerance(0.02, "2% of the full charge", "about what a printed curve can resolve")
-SMALL = Tolerance(0.1, "10%", "our reading of slight, marginal, negligible, mostly and about")
+WORDS = Tolerance(0.1, "10%", "our one reading of words that come with no number")
 DECADE = Tolerance(0.5, "a factor 3.2", "half an order of magnitude")
-TWOFOLD = Tolerance(2, "at least a factor 2", "our reading of a strong effect")
-MANY = Tolerance(1 / 3, "a third of the rungs, within 10%", "our reading of many and close")
 NO_TEST = Tolerance(0, "none", "there is nothing to compare with")
+
+RULES = (
+    f"**Words with no number get one tolerance, {WORDS.text}.** What the paper calls absent, small "
+    "or perfect must stay within it, and what it calls a real effect must exceed it. An energy is "
+    "measured against the full charge, a state by its trace distance, and any other quantity "
+    "against the one that the paper compares it with.",
+    "**A claim about a figure is judged on the axis of our version of that figure,** since we do "
+    "not have the paper's axes. A claim about the steady state is judged in the steady state.",
+    "**A claim about all batteries is tested on all three,** each with the coupling that the paper "
+    "recommends and with gamma_he = gamma_eg, as in Figs. 4, 7 and 11.",
+    "**A claim holds *partly*** if it holds for only some of the cases or quantities that it "
+    "covers, or for only some of the choices that the paper leaves to us.",
+    "**A main conclusion gets the weakest verdict** among the claims on which it rests.",
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +57,7 @@ class Claim:
     tolerance: Tolerance
     documented: str
     test: Callable[[Setups], Finding]
+    kind: str = CLAIM
 
     def evaluate(self, setups: Setups) -> dict[str, str]:
         """Run the test. One that breaks has the verdict `error`, which is never documented."""
@@ -62,17 +76,18 @@ class Claim:
             "documented": self.documented,
             "chapter": self.chapter,
             "link": f"book/{self.chapter}.ipynb",
+            "kind": self.kind,
         }
 
 
 def claim(
-    place: str, chapter: str, tolerance: Tolerance, documented: str = REPRODUCED
+    place: str, chapter: str, tolerance: Tolerance, documented: str = REPRODUCED, kind: str = CLAIM
 ) -> Callable[[Callable[[Setups], Finding]], Claim]:
     """Make a claim of a function: its name is the id, and its docstring what the paper says."""
 
     def make(test: Callable[[Setups], Finding]) -> Claim:
         name, paper = test.__name__.replace("_", "-"), " ".join((test.__doc__ or "").split())
-        return Claim(name, place, chapter, paper, tolerance, documented, test)
+        return Claim(name, place, chapter, paper, tolerance, documented, test, kind)
 
     return make
 

@@ -1,62 +1,92 @@
 """Claims of the abstract and of Secs. I and II."""
 
+import itertools
+
 import numpy as np
 import qutip
 
 import qutrit_battery as qb
 
+from ..validation import Array
 from .claim import (
     AS_STATED,
     EXACT,
     NO_TEST,
     PARTLY,
+    SELF_CHECK,
     SOLVER,
     UNTESTABLE,
+    WORDS,
     Finding,
     claim,
     falls,
     graded,
     identity,
+    listed,
 )
-from .setups import N, Setups
+from .setups import Case, N, Setups
+
+EMPTY, FULL = np.eye(N + 1)[[0, N]]
+LATE = 2e6  # in 1/E_B: over six times what the slowest of the three takes to settle
+THREE = "the uniform ladder, the spin and the quenched oscillator"
 
 
-@claim("Abstract, Sec. I", "introduction", SOLVER, PARTLY)
+@claim("Abstract, Sec. I", "introduction", WORDS)
 def no_backflow(s: Setups) -> Finding:
     """Energy flows one way, and stays in the battery with the charger still coupled."""
-    drops = []
-    for case in (s.fig3, s.fig4):
-        for level in (0, N):
-            times = np.append(case.times, 1e9)
-            energy = qb.charge(*case.system(), times, initial=np.eye(N + 1)[level]).energy
-            drops.append((np.maximum.accumulate(energy) - energy).max())
-    text = (
-        f"With gamma_he = 0 the energy {falls(max(drops[:2]))}, from an empty or a full start. "
-        f"With gamma_he = gamma_eg it {falls(drops[2])} from an empty start, but from a full one "
-        f"it {falls(drops[3])} on the way to the steady state."
+
+    def drop(case: Case, start: Array) -> float:
+        energy = case.started_from(start, [*case.times, LATE]).energy
+        return float((np.maximum.accumulate(energy) - energy).max())
+
+    from_empty, from_full = (
+        np.array([drop(x, start) for x in s.batteries]) for start in (EMPTY, FULL)
     )
-    return text, graded(*(drop < SOLVER.size for drop in drops))
+    text = (
+        f"From an empty or a full start, none of the three batteries gives back more than "
+        f"{max(*from_empty, *from_full) / N:.1%} of a full charge. From an empty start the energy "
+        f"{falls(from_empty.max())}. From a full one it sinks to its steady value, by "
+        f"{listed(from_full, '.2g')} for {THREE}. With gamma_he = 0, that of a full uniform "
+        f"ladder {falls(drop(s.fig3, FULL))}."
+    )
+    return text, graded(*(np.maximum(from_empty, from_full) < WORDS.size * N))
 
 
-@claim("Abstract, Sec. VI", "effective", SOLVER)
+@claim("Abstract, Sec. VI", "oscillator", WORDS, PARTLY)
 def any_initial_state(s: Setups) -> Finding:
     """The battery ends in the same state whatever its start."""
-    starts = [qutip.Qobj(np.ones(N + 1)).unit(), qutip.basis(N + 1, N), s.fig4.battery.thermal(0)]
-    ends = [qb.charge(*s.fig4.system(), [2e6], initial=start).states[0].full() for start in starts]
-    what = "The ends of a coherent and a full start, against that of an infinitely hot one"
-    return identity(what, ends[:2], ends[2], SOLVER)
+    superposition = np.sqrt([[0.5], [0.5], *[[0]] * (N - 1)])  # a column is a ket
+    starts = EMPTY, FULL, np.ones(N + 1) / (N + 1), superposition
+    distances = []
+    for case in s.batteries:
+        ends = [case.started_from(x, LATE).states[0] for x in starts]
+        distances.append(max(qutip.tracedist(a, b) for a, b in itertools.combinations(ends, 2)))
+    empty, full = ends[:2]
+    text = (
+        f"From different starts, {THREE} end in states that lie up to "
+        f"{listed(distances, '.2f')} apart in trace distance. We start each battery empty, full, "
+        "infinitely hot and in a superposition of its two lowest levels. The oscillator's start "
+        "decides the coupling after the quench. From an empty start it ends "
+        f"with {empty[N, N].real:.3f} on its top level, and from a full one with "
+        f"{full[N, N].real:.3f}. The ergotropy differs much less, and is "
+        f"{listed([qb.ergotropy(x) / N for x in (empty, full)], '.1%')} of the maximum."
+    )
+    return text, graded(*(distance < WORDS.size for distance in distances))
 
 
-@claim("Abstract, Secs. III and VI", "conclusion", SOLVER, PARTLY)
+@claim("Abstract, Secs. III and VI", "conclusion", WORDS, PARTLY)
 def maximal_ergotropy(s: Setups) -> Finding:
     """That final state is the top level, which has the maximal ergotropy."""
+    held, top = np.transpose([(x.held, x.steady.populations[-1]) for x in s.batteries])
     text = (
-        f"The held share is {s.fig3.held:.6g} for gamma_he = 0, but {s.fig4.held:.4f} for "
-        "gamma_he = gamma_eg: the decay from h to e keeps knocking the battery down. "
-        f"The unquenched oscillator ends with {s.unquenched.steady.populations[-1]:.3f} on the "
-        f"top level, and {s.unquenched.steady.populations[-2]:.3f} on the one below."
+        f"The three batteries hold {listed(held, '.1%')} of the maximal ergotropy, with "
+        f"{listed(top, '.0%')} of their population on the top level. These are {THREE}, and it is "
+        "the decay from h to e that keeps them short of the top. With gamma_he = 0, the uniform "
+        f"ladder has {s.fig3.steady.populations[-1]:.2%} there. Without its quench, the oscillator "
+        f"has only {s.unquenched.steady.populations[-1]:.0%} on the top level, and "
+        f"{s.unquenched.steady.populations[-2]:.0%} on the one below."
     )
-    return text, graded(*(abs(case.held - 1) < SOLVER.size for case in (s.fig3, s.fig4)))
+    return text, graded(*(1 - held < WORDS.size), *(1 - top < WORDS.size))
 
 
 @claim("Eqs. (1)-(3)", "model", EXACT)
@@ -76,9 +106,9 @@ def rotating_frame(s: Setups) -> Finding:
     return identity("The transformed matrix and H'", rotated, qb.to_qutip(*s.small)[0].full())
 
 
-@claim("Eq. (4)", "model", SOLVER)
+@claim("Eq. (4)", "model", SOLVER, kind=SELF_CHECK)
 def full_equation(s: Setups) -> Finding:
-    """The full model is the Lindblad equation with three decays. (This one tests our solver.)"""
+    """Our solver follows the full model, a Lindblad equation with three decays."""
     ket = qutip.Qobj([1, 1j, -1, 0.5]).unit()
     ours = qb.charge(*s.small, [3000], initial=ket).states[0]
     theirs = qb.reference_states(*s.small, [3000], initial=ket)[0]

@@ -7,11 +7,8 @@ import qutrit_battery as qb
 from .claim import (
     AS_STATED,
     EXACT,
-    MANY,
     PARTLY,
-    PERFECT,
-    SMALL,
-    TWOFOLD,
+    WORDS,
     Finding,
     claim,
     every,
@@ -37,7 +34,7 @@ def _most_efficient_rungs(case: Case) -> int:
     return max(efficient_rungs(case, g).size for g in couplings)
 
 
-@claim("Sec. V, Fig. 8", "oscillator", MANY, PARTLY)
+@claim("Sec. V, Fig. 8", "oscillator", WORDS, PARTLY)
 def no_coupling_suits_many(s: Setups) -> Finding:
     """Unlike for the spin, one can hardly find a coupling that is nearly optimal whatever the
     level, since the optimal g keeps falling."""
@@ -49,26 +46,26 @@ def no_coupling_suits_many(s: Setups) -> Finding:
         f"{efficient_rungs(s.spin_middle, s.spin_middle.g).size} with the paper's coupling, and "
         f"{spins} at most. So the contrast is there, but it is one of degree."
     )
-    return text, graded(np.diff(optima) < 0, most <= MANY.size * N)
+    return text, graded(np.diff(optima) < 0, most <= WORDS.size * N)
 
 
-@claim("Eq. (26), Fig. 10", "oscillator", TWOFOLD)
+@claim("Eq. (26), Fig. 10", "oscillator", WORDS)
 def quench_accelerates(s: Setups) -> Finding:
     """Retuning g to the mean level speeds up charging abruptly and strongly."""
     before, _, after = np.diff(qb.charge(*s.quenched.system(), [45e3, 5e4, 51e3, 56e3]).energy)
-    times = s.unquenched.time(0.95), s.quenched.time(0.95)
     c, battery, _ = s.quenched.system()
-    constant = c.gamma_eg * qb.charging_time(
-        c, battery, qb.best_constant_coupling(c, battery), 0.95
-    )
+    constant = qb.charge(c, battery, qb.best_constant_coupling(c, battery), s.quenched.times)
+    ends = [run.ergotropy[-1] / N for run in (s.quenched.full, s.unquenched.full, constant)]
     text = (
-        f"A quench at 500 multiplies the power by {after / before:.1f}, and cuts the time to 95% "
-        f"from {times[0]:.0f} to {times[1]:.0f}. The best constant g takes {constant:.0f}."
+        f"At the end of our figure the oscillator has {ends[0]:.1%} of the maximal ergotropy with "
+        f"a quench at 500, and {ends[1]:.1%} without. The quench multiplies the power by "
+        f"{after / before:.1f}. The best constant g, which the paper does not try, gives "
+        f"{ends[2]:.1%} by the same time."
     )
-    return text, every(after > TWOFOLD.size * before, times[0] > TWOFOLD.size * times[1])
+    return text, every(after > (1 + WORDS.size) * before, ends[0] - ends[1] > WORDS.size)
 
 
-@claim("Fig. 9a", "oscillator", SMALL)
+@claim("Fig. 9a", "oscillator", WORDS)
 def quench_plateau(s: Setups) -> Finding:
     """The saturation time is low and steady for quench times from 500 to 1000."""
     cases = [s.quenched.but(taus=[tau]) for tau in (500, 700, 1000, 250, 2000)]
@@ -80,25 +77,25 @@ def quench_plateau(s: Setups) -> Finding:
         f"choice: the first quench holds {cases[0].held:.2%} of the maximum in the full model."
     )
     # The last two quenches lie outside the window: the plateau must be as low as they are.
-    return text, graded(*(t[:3].max() < (1 + SMALL.size) * t.min() for t in (effective, full)))
+    return text, graded(*(t[:3].max() < (1 + WORDS.size) * t.min() for t in (effective, full)))
 
 
-@claim("Fig. 9b", "oscillator", SMALL)
+@claim("Fig. 9b", "oscillator", WORDS)
 def more_quenches(s: Setups) -> Finding:
     """Several quenches in that window shorten the time further, with a gain that soon saturates."""
     cases = [s.quenched.but(taus=np.linspace(500, 1000, count)) for count in (1, 2, 3, 6)]
     times = [case.time(model="effective") for case in cases]
     text = f"With 1, 2, 3 and 6 quenches, the effective model reaches 99% at {listed(times)}."
-    return text, every(np.diff(times) < 0, times[3] > (1 - SMALL.size) * times[2])
+    return text, every(np.diff(times) < 0, times[3] > (1 - WORDS.size) * times[2])
 
 
-@claim("Fig. 10", "oscillator", PERFECT, PARTLY)
+@claim("Fig. 10", "oscillator", WORDS)
 def unquenched_matches(s: Setups) -> Finding:
     """Without a quench the effective and full dynamics match perfectly."""
-    return agreement(s.unquenched, fastest=s.quenched)
+    return agreement(s.unquenched)
 
 
-@claim("Fig. 10", "oscillator", SMALL)
+@claim("Fig. 10", "oscillator", WORDS)
 def slight_overestimate(s: Setups) -> Finding:
     """After a quench the effective model runs slightly ahead."""
     cases = s.quenched, s.quenched_late
@@ -106,7 +103,7 @@ def slight_overestimate(s: Setups) -> Finding:
     ahead = all((case.effective.energy >= case.full.energy).all() for case in cases)
     text = f"For quenches at 500 and 1000 its ergotropy is off by up to {listed(gaps, '.1%')}"
     return f"{text}, and it is {'always' if ahead else 'not always'} ahead.", every(
-        gaps < SMALL.size, ahead
+        gaps < WORDS.size, ahead
     )
 
 
@@ -116,12 +113,12 @@ def oscillator_hotter_is_faster(s: Setups) -> Finding:
     return hotter_grows_faster(s.quenched)
 
 
-@claim("Sec. V, Fig. 11", "oscillator", PERFECT)
+@claim("Sec. V, Fig. 11", "oscillator", WORDS)
 def insensitive_to_beta(s: Setups) -> Finding:
     """The held ergotropy is insensitive to the starting temperature."""
     spread = np.ptp([case.held for case in s.quenched.thermal])
-    text = f"It varies by {spread:.1%}: little, but not zero, as the start decides the quenched g."
-    return text, every(spread < PERFECT.size)
+    text = f"It varies by {spread:.1%} of the maximum, since the start decides the quenched g."
+    return text, every(spread < WORDS.size)
 
 
 @claim("Sec. V, Fig. 11", "oscillator", AS_STATED, PARTLY)

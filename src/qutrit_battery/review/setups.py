@@ -27,7 +27,7 @@ class Case:
     level: float = 0  # the level for which g starts optimal
     taus: Sequence[float] = ()
     beta: float = np.inf
-    end: float = 3000
+    end: float = 3000  # of the time axis
     _schedules: dict[str, qb.Schedule] = field(default_factory=dict, init=False, repr=False)
 
     def but(self, **changes: Any) -> "Case":
@@ -54,6 +54,11 @@ class Case:
             )
         return self.charger, self.battery, self._schedules[model]
 
+    @property
+    def last_g(self) -> float:
+        """The coupling after the last quench."""
+        return self.system()[2].couplings[-1]
+
     @cached_property
     def full(self) -> qb.Run:
         """The run of Eq. (4)."""
@@ -74,10 +79,20 @@ class Case:
         """The steady ergotropy, as a share of the maximum."""
         return self.steady.ergotropy / self.battery.N
 
+    def at(self, time: float, name: str) -> float:
+        """A quantity of the full model at a time on the axis."""
+        return float(np.interp(time / self.charger.gamma_eg, self.times, getattr(self.full, name)))
+
     def gap(self, name: str) -> float:
         """The largest difference between the two models, as a share of the full charge."""
         difference = getattr(self.full, name) - getattr(self.effective, name)
         return float(np.abs(difference).max() / self.battery.N)
+
+    def started_from(self, state: Any, times: Any) -> qb.Run:
+        """The run of Eq. (4) from any state, with the quenches that this start leads to."""
+        taus = np.array(self.taus) / self.charger.gamma_eg
+        schedule = qb.quench_schedule(self.charger, self.battery, taus, g=self.g, initial=state)
+        return qb.charge(self.charger, self.battery, schedule, times, initial=state)
 
     def time(self, fraction: float = 0.99, model: str = "full") -> float:
         """The charging time."""
@@ -97,14 +112,20 @@ class Setups:
     """The cases of the paper's figures."""
 
     def __init__(self) -> None:
+        # Each time axis is that of our version of the figure.
         stronger = qb.Charger(**FIG_6)
         self.fig3 = Case(qb.Charger(**FIG_3), qb.Battery.uniform(N))
-        self.drives = [self.fig3.but(Omega=0.0025, end=12000), self.fig3, self.fig3.but(Omega=0.01)]
-        self.fig4 = self.fig3.but(**FIG_4, end=4000)
-        self.spin_middle = Case(stronger, qb.Battery.spin(N / 2), level=N / 2, end=8000)
+        self.drives = [self.fig3.but(Omega=0.0025), self.fig3, self.fig3.but(Omega=0.01)]
+        self.fig4 = self.fig3.but(**FIG_4)
+        self.spin_middle = Case(stronger, qb.Battery.spin(N / 2), level=N / 2, end=2500)
         self.spin_bottom = self.spin_middle.but(level=0)
-        self.unquenched = Case(stronger, qb.Battery.oscillator(N), end=20000)
-        self.quenched = self.unquenched.but(taus=[500], end=3000)
+        self.unquenched = Case(stronger, qb.Battery.oscillator(N), end=2500)
+        self.quenched = self.unquenched.but(taus=[500])
         self.quenched_late = self.quenched.but(taus=[1000])
         # Uneven rungs and three decays, so that no mistake hides behind a symmetry.
         self.small = (stronger, qb.Battery([1.0, 1.7, 0.6]), 0.03)
+
+    @property
+    def batteries(self) -> list[Case]:
+        """The uniform ladder, the spin and the oscillator, charged as the paper recommends."""
+        return [self.fig4, self.spin_middle, self.quenched]

@@ -14,9 +14,10 @@ from .claim import (
     DECADE,
     DIFFERS,
     EXACT,
+    MISPRINT,
     PARTLY,
-    SMALL,
     SOLVER,
+    WORDS,
     Finding,
     claim,
     every,
@@ -37,7 +38,7 @@ def effective_operators(s: Setups) -> Finding:
     )
 
 
-@claim("Eq. (10b)", "review", EXACT, DIFFERS)
+@claim("Eq. (10b)", "review", EXACT, DIFFERS, MISPRINT)
 def misprint_missing_g(s: Setups) -> Finding:
     """The charging jump can also be written as a function of A^+ A times A^+, as printed."""
     c, battery, g = s.small
@@ -72,7 +73,7 @@ def golden_rule_terms(s: Setups) -> Finding:
     return identity("Orders 1 to 7 and the sums over paths", qb.golden_rule_terms(c, g, 7), paths)
 
 
-@claim("Eq. (13)", "review", EXACT, DIFFERS)
+@claim("Eq. (13)", "review", EXACT, DIFFERS, MISPRINT)
 def misprint_extra_index(s: Setups) -> Finding:
     """The coupling of order l is a sum over l intermediate states, as printed."""
     c, g = s.fig3.charger, s.fig3.g
@@ -141,13 +142,13 @@ def diagonal_terms(s: Setups) -> Finding:
     return identity("The energy flows with and without them", whole.full(), jump_alone.full())
 
 
-@claim("Sec. III", "conclusion", SMALL)
+@claim("Sec. III", "conclusion", WORDS)
 def charger_stays_low(s: Setups) -> Finding:
     """The qutrit stays mostly in its ground state."""
     peak = max((1 - case.full.charger_populations[:, 0]).max() for case in s.batteries)
     return (
         f"With any of the three batteries, the chance that it is excited peaks at {peak:.1%}.",
-        every(peak < SMALL.size),
+        every(peak < WORDS.size),
     )
 
 

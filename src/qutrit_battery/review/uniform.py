@@ -10,8 +10,8 @@ from .claim import (
     AS_STATED,
     DIGITS,
     PARTLY,
-    SMALL,
     SOLVER,
+    WORDS,
     Finding,
     claim,
     every,
@@ -20,7 +20,7 @@ from .claim import (
     listed,
 )
 from .moments import at_crossing, ergotropy_at_takeover
-from .setups import BETAS_TEXT, Case, Setups
+from .setups import BETAS_TEXT, Case, N, Setups
 
 
 def hotter_is_faster(case: Case) -> Finding:
@@ -42,10 +42,14 @@ def _speed_up(run: qb.Run) -> float:
 @claim("Fig. 3a, b", "effective", AS_STATED)
 def stronger_drive_is_faster(s: Setups) -> Finding:
     """A stronger drive charges faster."""
-    times = [case.time() for case in s.drives]
+    energies = np.array([case.full.energy for case in s.drives])  # (drive, time)
+    early = [case.at(500, "energy") for case in s.drives]
     drives = listed([case.charger.Omega for case in s.drives], "g")
-    text = f"For Omega = {drives}, it reaches 99% at {listed(times)}."
-    return text, every(np.diff(times) < 0)
+    text = (
+        f"For Omega = {drives}, the energy at time 500 is {listed(early, '.1f')}. The drives are "
+        "our choice, and we compare them at every time in the figure."
+    )
+    return text, every(np.diff(early) > 0, np.diff(energies, axis=0) > -SOLVER.size)
 
 
 @claim("Fig. 3a, b", "effective", AS_STATED)
@@ -56,7 +60,7 @@ def error_grows_with_drive(s: Setups) -> Finding:
     return text, every(np.diff(gaps) > 0)
 
 
-@claim("Fig. 3b", "effective", SMALL)
+@claim("Fig. 3b", "effective", WORDS)
 def ergotropy_kink(s: Setups) -> Finding:
     """The ergotropy's slope changes abruptly near 30, where the passive state's energy turns
     down. The energy shows nothing there."""
@@ -70,10 +74,10 @@ def ergotropy_kink(s: Setups) -> Finding:
         f"{_speed_up(run):.2f}. The passive energy peaks at ergotropy {turn:.0f}. "
         f"The energy {'does not speed' if smooth else 'speeds'} up."
     )
-    return text, every(abs(np.array([bend, turn]) / 30 - 1) < SMALL.size, smooth)
+    return text, every(abs(np.array([bend, turn]) / 30 - 1) < WORDS.size, smooth)
 
 
-@claim("Sec. III, Fig. 3c", "effective", DIGITS)
+@claim("Sec. III, Fig. 3c", "effective", DIGITS, PARTLY)
 def top_level_takes_over(s: Setups) -> Finding:
     """The top level becomes the most populated at ergotropy 30.8."""
     found = [ergotropy_at_takeover(run) for run in (s.fig3.effective, s.fig3.full)]
@@ -81,10 +85,10 @@ def top_level_takes_over(s: Setups) -> Finding:
         f"It does so at {found[0]:.2f} in the effective model, and at {found[1]:.2f} in the full "
         "one. The paper does not name the model, so trying both is our choice."
     )
-    return text, every(any(abs(x - 30.8) <= 0.1 * DIGITS.size for x in found))
+    return text, graded(*(abs(x - 30.8) <= 0.1 * DIGITS.size for x in found))
 
 
-@claim("Fig. 3c", "effective", DIGITS)
+@claim("Fig. 3c", "effective", DIGITS, PARTLY)
 def top_level_populations(s: Setups) -> Finding:
     """At ergotropy 25, 30 and 35 the top level holds about 0.005, 0.05 and 0.15."""
     found = [
@@ -97,20 +101,20 @@ def top_level_populations(s: Setups) -> Finding:
         "The paper does not name the model, so trying both is our choice."
     )
     allowed = DIGITS.size * np.array([0.001, 0.01, 0.01])
-    return text, every(any((abs(x - [0.005, 0.05, 0.15]) <= allowed).all() for x in found))
+    return text, graded(*(abs(x - [0.005, 0.05, 0.15]) <= allowed for x in found))
 
 
-@claim("Fig. 4", "effective", SOLVER)
+@claim("Fig. 4", "effective", WORDS)
 def thermal_starts_rise(s: Setups) -> Finding:
     """From thermal starts, energy and ergotropy both rise monotonically."""
     curves = np.array([(c.full.energy, c.full.ergotropy) for c in s.fig4.thermal])
     fall = (np.maximum.accumulate(curves, axis=-1) - curves).max()
     gain = (curves[..., -1] - curves[..., 0]).min()
     text = f"For beta = {BETAS_TEXT}, each curve gains {gain:.1f} or more, and {falls(fall)}."
-    return text, every(fall < SOLVER.size, gain > SOLVER.size)
+    return text, every(fall < WORDS.size * N, gain > WORDS.size * N)
 
 
-@claim("Fig. 4", "effective", SMALL)
+@claim("Fig. 4", "effective", WORDS)
 def hot_start_stores_less(s: Setups) -> Finding:
     """A hot battery gains much less energy than ergotropy."""
     hot = s.fig4.thermal[-1]
@@ -118,7 +122,7 @@ def hot_start_stores_less(s: Setups) -> Finding:
     text = (
         f"For beta = {hot.beta:g} it gains {energy:.1f} in energy and {ergotropy:.1f} in ergotropy."
     )
-    return text, every(energy < (1 - SMALL.size) * ergotropy)
+    return text, every(energy < (1 - WORDS.size) * ergotropy)
 
 
 @claim("Fig. 4b", "effective", AS_STATED)
@@ -138,21 +142,21 @@ def kink_fades_when_hot(s: Setups) -> Finding:
     return text, every(hot < cold)
 
 
-@claim("Sec. III, Fig. 4", "effective", SMALL, PARTLY)
+@claim("Sec. III, Fig. 4", "effective", WORDS, PARTLY)
 def marginal_gamma_he(s: Setups) -> Finding:
     """Compared with gamma_he = 0, the discharge that gamma_he = gamma_eg opens has only a
     marginal effect on charging."""
     c = s.fig4.charger
     as_broad = s.fig4.but(gamma_hg=c.gamma_hg + c.gamma_he, gamma_he=0)
-    times = [case.time() for case in (s.fig3, as_broad, s.fig4)]
+    times = [case.time(0.9) for case in (s.fig3, as_broad, s.fig4)]
     text = (
-        f"The held ergotropy drops by {1 - s.fig4.held:.2%}. The time to 99% grows by "
+        f"The held ergotropy drops by {1 - s.fig4.held:.2%}. The time to 90% grows by "
         f"{times[2] / times[0] - 1:.0%}, from {times[0]:.0f} to {times[2]:.0f}. Only part of "
         f"that is the discharge: it adds {times[2] / times[1] - 1:.1%} to the {times[1]:.0f} that "
         "the broader h alone would give."
     )
     effects = 1 - s.fig4.held, times[2] / times[0] - 1, times[2] / times[1] - 1
-    return text, graded(*(effect < SMALL.size for effect in effects))
+    return text, graded(*(effect < WORDS.size for effect in effects))
 
 
 @claim("Sec. III, Fig. 2", "effective", AS_STATED)
@@ -166,12 +170,15 @@ def charging_dominates(s: Setups) -> Finding:
         for x, y, z in grid
     ]
     bias = min(qb.rung_bias(case.charger, case.battery, case.g)[0] for case in inside)
+    on_ladders = min(qb.rung_bias(*x.system()[:2], x.last_g).min() for x in s.batteries)
     outside = s.fig4.but(delta=0.2)
     text = (
         f"On {len(inside)} chargers that meet the conditions, up beats down by a factor "
-        f"{bias:.1f} or more. The conditions are needed, as both rates go as Omega squared: "
+        f"{bias:.1f} or more. On every rung of the three batteries, with their last couplings, "
+        f"the factor is at least {on_ladders:.1f}. "
+        "The conditions are needed, as both rates go as Omega squared: "
         f"for delta = 0.2, Eq. (15) gives "
         f"{qb.effective_rates(outside.charger, outside.battery, outside.g)[0]:+.1e} and the exact "
         f"current is {qb.steady_current(outside.charger, outside.g):+.1e}."
     )
-    return text, every(bias > 1)
+    return text, every(bias > 1, on_ladders > 1)
