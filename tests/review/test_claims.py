@@ -10,6 +10,7 @@ from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
 from qutrit_battery.compendium import paper_figures
 from qutrit_battery.review import report
+from qutrit_battery.review.conclusions import label
 
 
 def verify(capsys):
@@ -24,7 +25,7 @@ def test_command_and_page_show_the_documented_verdicts(capsys):
     page = text_of(output for cell in cells for output in cell.get("outputs", []))
     text = report.as_text(result)
     for claim in result["claims"]:
-        assert f'''qb-{claim["verdict"]}" id="{claim["id"]}"''' in page
+        assert f'''qb-{label(claim)}" id="{claim["id"]}"''' in page
         assert claim["verdict"] in claims.VERDICTS and claim["id"] in text
         assert (chapters.SOURCE / claim["link"]).exists()
 

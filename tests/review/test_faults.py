@@ -88,8 +88,8 @@ FAULTS = {
     "wrong sign": (
         wrong_sign,
         "effective-operators series-sums effective-rate optimum error-grows-with-drive "
-        "top-level-takes-over top-level-populations bottom-matches "
-        "no-coupling-suits-many quench-plateau more-quenches unquenched-matches "
+        "top-level-takes-over top-level-populations "
+        "no-coupling-suits-many quench-plateau more-quenches "
         "slight-overestimate leak fourth-order-helps",
     ),
     "reversed jump": (reversed_jump, "any-initial-state cause-of-deviation"),
@@ -126,7 +126,7 @@ FAULTS = {
     "strong leak": (
         other_chargers(gamma_he=0.3),
         "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds "
-        "no-backflow quench-accelerates",
+        "no-backflow quench-accelerates bottom-matches unquenched-matches",
     ),
 }
 

@@ -1,6 +1,6 @@
 """What a claim is, and how the paper's words are read as tolerances."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -113,7 +113,12 @@ def identity(what: str, actual: Any, expected: Any, tolerance: Tolerance = EXACT
 
 def listed(values: Any, spec: str = ".0f") -> str:
     """Numbers for a sentence."""
-    *first, last = ["never" if np.isinf(x) else format(x, spec) for x in values] or ["none"]
+    return joined(["never" if np.isinf(x) else format(x, spec) for x in values])
+
+
+def joined(parts: Sequence[str]) -> str:
+    """A list for a sentence."""
+    *first, last = parts or ["none"]
     return f"{', '.join(first)} and {last}" if first else last
 
 

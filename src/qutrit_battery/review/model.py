@@ -55,7 +55,7 @@ def no_backflow(s: Setups) -> Finding:
 @claim("Abstract, Sec. VI", "oscillator", WORDS, PARTLY)
 def any_initial_state(s: Setups) -> Finding:
     """The battery ends in the same state whatever its start."""
-    superposition = np.sqrt([[0.5], [0.5], *[[0]] * (N - 1)])  # a column is a ket
+    superposition = np.eye(N + 1, 2) @ [[0.6], [0.8]]  # a column is a ket
     starts = EMPTY, FULL, np.ones(N + 1) / (N + 1), superposition
     distances = []
     for case in s.batteries:

@@ -57,8 +57,8 @@ def quench_accelerates(s: Setups) -> Finding:
     constant = qb.charge(c, battery, qb.best_constant_coupling(c, battery), s.quenched.times)
     ends = [run.ergotropy[-1] / N for run in (s.quenched.full, s.unquenched.full, constant)]
     text = (
-        f"At the end of our figure the oscillator has {ends[0]:.1%} of the maximal ergotropy with "
-        f"a quench at 500, and {ends[1]:.1%} without. The quench multiplies the power by "
+        f"At the end of our Fig. 10 the oscillator has {ends[0]:.1%} of the maximal ergotropy "
+        f"with a quench at time 500, and {ends[1]:.1%} without. The quench multiplies the power by "
         f"{after / before:.1f}. The best constant g, which the paper does not try, gives "
         f"{ends[2]:.1%} by the same time."
     )

@@ -2,7 +2,6 @@
 
 import sys
 import textwrap
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -11,15 +10,17 @@ from tqdm import tqdm
 import qutrit_battery as qb
 
 from ..parameters.provenance import provenance
-from . import VERDICTS, Setups, evaluate
+from . import Setups, evaluate
 from .claim import SOLVER
+from .conclusions import OUTCOMES, conclusions, headline, label, tally
 from .setups import Case
 
 
 def make(independent: bool = False) -> dict[str, Any]:
     """Every claim's result, and whether all is as the book documents."""
     claims = evaluate()
-    result: dict[str, Any] = {"claims": claims, "provenance": provenance()}
+    result: dict[str, Any] = {"conclusions": conclusions(claims), "claims": claims}
+    result["provenance"] = provenance()
     passed = all(claim["verdict"] == claim["documented"] for claim in claims)
     if independent:
         s = Setups()
@@ -48,7 +49,7 @@ def as_text(result: dict[str, Any]) -> str:
     """The table for a terminal."""
     lines = [f"{'verdict':12}{'claim':30}place (times are gamma_eg t)", "-" * 100]
     for claim in result["claims"]:
-        lines.append(f"{claim['verdict']:12}{claim['id']:30}{claim['place']}")
+        lines.append(f"{label(claim):12}{claim['id']:30}{claim['place']}")
         details = {
             "paper": claim["paper"],
             "computed": claim["computed"],
@@ -57,8 +58,10 @@ def as_text(result: dict[str, Any]) -> str:
         for name, text in details.items():
             indent = {"initial_indent": f"  {name + ':':>20} ", "subsequent_indent": " " * 23}
             lines.append(textwrap.fill(text, 100, **indent))  # type: ignore[arg-type]
-    counts = Counter(claim["verdict"] for claim in result["claims"])
-    lines += ["-" * 100, ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)]
+    lines += ["-" * 100, textwrap.fill(tally(result["claims"]), 100), headline(result["claims"])]
+    for row in result["conclusions"]:
+        text = f"{OUTCOMES[row['verdict']]:>21}: {row['paper']}"
+        lines.append(textwrap.fill(text, 100, subsequent_indent=" " * 23))
     for name, errors in result.get("independent", {}).items():
         listed = ", ".join(f"{quantity} {error:.1e}" for quantity, error in errors.items())
         lines.append(f"{name}, largest difference from unreduced QuTiP: {listed}")

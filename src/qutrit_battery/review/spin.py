@@ -92,7 +92,7 @@ def middle_overtakes(s: Setups) -> Finding:
     crossing = at_crossing(lead - 1e-6, middle.charger.gamma_eg * middle.times)
     ends = [case.full.ergotropy[-1] / N for case in (middle, bottom)]
     text = (
-        f"At the end of our figure the spin has {ends[0]:.1%} of the maximal ergotropy with the "
+        f"At the end of our Fig. 6 the spin has {ends[0]:.1%} of the maximal ergotropy with the "
         f"coupling for m = 0, and {ends[1]:.1%} with that for m = -J. The second leads by up to "
         f"{-lead.min() / N:.1%} at first, until the two cross at {crossing:.0f}."
     )

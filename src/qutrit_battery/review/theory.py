@@ -24,7 +24,7 @@ from .claim import (
     graded,
     identity,
 )
-from .setups import Setups
+from .setups import Case, Setups
 
 
 @claim("Eqs. (5)-(10), (A19)-(A29)", "derivation", EXACT)
@@ -93,10 +93,10 @@ def series_sums(s: Setups) -> Finding:
         total = c.gamma_eg**0.5 / c.delta_tilde * qb.golden_rule_terms(c, g, 200)[1::2].sum()
         errors.append(abs(total / by_inversion.operators(c, qb.Battery([1]), g)[2][1, 0] - 1))
     text = (
-        f"After 200 orders the sum is off by {errors[0]:.0%} at half the optimal g, and by "
-        f"{errors[1]:.0%} at the optimum. The ratio of its terms has the modulus "
-        f"{g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g} there. The paper's results use the "
-        "closed form, which does not need the series to converge."
+        f"After 200 orders, the golden-rule series misses the closed form by {errors[0]:.0%} at "
+        f"half the optimal g and by {errors[1]:.0%} at the optimum, although the paper's results "
+        "need only the closed form. At the optimum, the ratio of the series has the modulus "
+        f"{g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g}."
     )
     return text, graded(*(error < EXACT.size for error in errors))
 
@@ -104,15 +104,22 @@ def series_sums(s: Setups) -> Finding:
 @claim("Eq. (15)", "effective", SOLVER)
 def effective_rate(s: Setups) -> Finding:
     """For a weak drive the battery climbs at the rate gamma_eff."""
-    faint, couplings = s.fig3.but(Omega=2e-6).charger, s.fig3.g * np.array([0.3, 1, 3])
-    rates = [qb.effective_rates(faint, s.fig3.battery, g)[0] for g in couplings]
-    currents = [qb.steady_current(faint, g) for g in couplings]
-    return identity(
-        "At a very weak drive, Omega = 2e-6, its rate and the exact current",
-        rates,
-        currents,
-        SOLVER,
+
+    def excess(case: Case, factors: list[float]) -> float:
+        faint, couplings = case.but(Omega=2e-6).charger, case.g * np.array(factors)
+        rates = [qb.effective_rates(faint, case.battery, g)[0] for g in couplings]
+        currents = [qb.steady_current(faint, g) for g in couplings]
+        return float(np.abs(np.divide(rates, currents) - 1).max())
+
+    without, with_decay = excess(s.fig3, [0.3, 1, 3]), excess(s.fig4, [1])
+    miss = "less than a millionth" if without < SOLVER.size else f"{without:.2%}"
+    text = (
+        f"At a very weak drive, the effective rate misses the exact current by {miss} if "
+        f"gamma_he = 0, and by {with_decay:.1%} if gamma_he = gamma_eg. The drive is Omega = 2e-6. "
+        "The second number is for the optimal g, and the first also for 0.3 and 3 times that. The "
+        f"paper calls this effect of gamma_he negligible, so we allow it {WORDS.text}."
     )
+    return text, graded(without < SOLVER.size, with_decay < WORDS.size)
 
 
 @claim("Eqs. (16), (17)", "effective", SOLVER)
