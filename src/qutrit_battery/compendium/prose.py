@@ -44,9 +44,14 @@ def share(value: float, spec: str = ".4f") -> str:
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "") -> None:
     """Show a table under its caption `title`. Floats get four digits."""
+    say(table_text(header, rows, title))
+
+
+def table_text(header: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "") -> str:
+    """The Markdown of `table`."""
     lines = [header, ["---"] * len(header), *rows]
     cells = [[num(x) if isinstance(x, float) else str(x) for x in line] for line in lines]
     text = "\n".join(
         "| " + " | ".join(x.replace("|", "\\|") for x in line) + " |" for line in cells
     )
-    say(f"{caption(title, 'table')}\n\n{text}" if title else text)
+    return f"{caption(title, 'table')}\n\n{text}" if title else text

@@ -1,10 +1,12 @@
 """The review's results as Markdown."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..review.claim import VERDICTS
+from ..review.claim import MISPRINT, RULES, SELF_CHECK, VERDICTS, joined
+from ..review.conclusions import CAVEATS, OUTCOMES, Results, conclusions, headline, label, tally
+from .prose import table_text
 
 GREEK = "Omega|Delta|delta|beta"
 SYMBOL = rf"(?:gamma_\w+|{GREEK}|[AL]_\w+(?:\^2)?|\b[gmJ]\b)"
@@ -42,11 +44,55 @@ def _tex(formula: str) -> str:
     return formula.replace("inf", r"\infty").replace(">>", r"\gg")
 
 
+def links(ids: Iterable[str], results: Results) -> str:
+    """These claims by their numbers, each a link to its evidence further down the page."""
+    numbers = {claim["id"]: index + 1 for index, claim in enumerate(results)}
+    each = [
+        f'<a href="#{name}">{numbers[name]}</a>' for name in sorted(ids, key=numbers.__getitem__)
+    ]
+    return f"claim{'s' * (len(each) > 1)} {joined(each)}"
+
+
+def short_answer(results: Results) -> str:
+    """The main conclusions and the caveats, with which the review and the report both open."""
+    rows = [
+        (
+            typeset(row["paper"]),
+            f"**{OUTCOMES[row['verdict']].capitalize()}**",
+            f"{typeset(row['computed'])} See {links(row['claims'], results)}.",
+        )
+        for row in conclusions(results)
+    ]
+    table = table_text(
+        ["The paper concludes", "Outcome", "What decides it"],
+        rows,
+        "**The main conclusions**, from the paper's abstract and last section, in our words.",
+    )
+    expected = {c["id"]: c for c in results if c["verdict"] == c["documented"]}
+    caveats = [
+        f"- **{typeset(text)}** {typeset(expected[name]['computed'])} See {links([name], results)}."
+        for name, text in CAVEATS.items()
+        if name in expected
+    ]
+    if misprints := [claim["id"] for claim in results if label(claim) == MISPRINT]:
+        caveats.append(
+            "- **A few formulas are misprinted.** The paper has the correct form of each "
+            f"elsewhere, and its results use that form. See {links(misprints, results)}."
+        )
+    opening = f"**{headline(results)}** {tally(results)}"
+    return "\n\n".join([opening, table, "There are some caveats.", "\n".join(caveats)])
+
+
+def rules() -> str:
+    """How the claims are judged, as a list."""
+    return "\n".join(f"- {typeset(rule)}" for rule in RULES)
+
+
 def fold(claim: Mapping[str, Any], number: int) -> str:
     """One claim as a line that opens onto its evidence."""
-    return f"""<details class="qb-claim qb-{claim["verdict"]}" id="{claim["id"]}"><summary>
+    return f"""<details class="qb-claim qb-{label(claim)}" id="{claim["id"]}"><summary>
 
-**{number}. {claim["verdict"].capitalize()}.** {typeset(claim["paper"])}
+**{number}. {label(claim).capitalize()}.** {typeset(claim["paper"])}
 
 </summary>
 
@@ -64,15 +110,18 @@ def tiles(sections: Mapping[str, Mapping[int, Mapping[str, Any]]]) -> str:
 .qb-tiles b { display: inline-block; width: 9em; font-weight: normal; }
 .qb-tiles .qb-reproduced { background: #a6dcc8; border-radius: 1.2em; }
 .qb-tiles .qb-partly { background: #f7d488; border-radius: .45em; }
+.qb-tiles .qb-misprint { background: #b5d7f0; border-radius: .9em 0; }
+.qb-tiles .qb-self-check { background: #fff; outline: 1px dashed #555; outline-offset: -1px; }
 .qb-tiles .qb-differs { background: #f0a57c; outline: 2px solid #8a3a10; outline-offset: -2px; }
 </style>"""
     rows = []
     for section, claims in sections.items():
-        links = (
-            f'<a class="qb-{claim["verdict"]}" href="#{claim["id"]}" title="{claim["id"]}" '
-            f'aria-label="claim {number}, {claim["verdict"]}">{number}</a>'
+        anchors = (
+            f'<a class="qb-{label(claim)}" href="#{claim["id"]}" title="{claim["id"]}" '
+            f'aria-label="claim {number}, {label(claim)}">{number}</a>'
             for number, claim in claims.items()
         )
-        rows.append(f"<div><b>{section}</b> {''.join(links)}</div>")
-    key = "".join(f'<span class="qb-{verdict}">{verdict}</span>' for verdict in VERDICTS)
+        rows.append(f"<div><b>{section}</b> {''.join(anchors)}</div>")
+    words = *VERDICTS, MISPRINT, SELF_CHECK
+    key = "".join(f'<span class="qb-{word}">{word}</span>' for word in words)
     return f'{style}<div class="qb-widget qb-tiles">{"".join(rows)}<p>{key}</p></div>'

@@ -161,6 +161,8 @@ def verdict_tiles(ax: Axes, rows: Mapping[str, Mapping[int, str]]) -> None:
         "partly": ("#f7d488", "s"),
         "differs": ("#f0a57c", "D"),
         "untestable": ("0.85", "h"),
+        "misprint": ("#b5d7f0", "p"),
+        "self-check": ("0.94", "8"),
     }
     for verdict, (colour, marker) in looks.items():
         ax.plot([], [], marker, color=colour, markersize=11, label=verdict)
@@ -171,4 +173,4 @@ def verdict_tiles(ax: Axes, rows: Mapping[str, Mapping[int, str]]) -> None:
             ax.plot(x, -y, marker, color=colour, markersize=17 if marker == "D" else 20)
             ax.text(x, -y, str(number), ha="center", va="center_baseline", fontsize=9)
     _frame(ax, (-3.6, max(map(len, rows.values())) - 0.4), (0.4 - len(rows), 0.6))
-    ax.figure.legend(loc="outside lower center", ncols=4)
+    ax.figure.legend(loc="outside lower center", ncols=3)
