@@ -2,7 +2,6 @@
 
 import json
 import tempfile
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -11,16 +10,21 @@ from joblib import cpu_count
 from nbformat import v4
 from tqdm import tqdm
 
-from .. import review
 from ..compendium import paper_figures, verdicts
 from ..parameters.defaults import defaults
-from ..review import report
+from ..review import SECTIONS, report
+from ..review.claim import SELF_CHECK
+from ..review.conclusions import headline
 from .execute import execute
 from .page import page
 from .results import result_folder
 from .signals import postponed
 
-TITLE = "Dissipative qutrit-mediated stable charging, reproduced"
+TITLE = "Dissipative qutrit-mediated stable charging: an independent check"
+ALARM = (
+    "> **Some results of this run are not the book's.** The code or a library may have changed, so "
+    'read <a href="#self-check">what differs</a> before you hold anything against the paper.'
+)
 
 
 def reproduce(out: Path, force: bool) -> tuple[Path, list[str]]:
@@ -37,6 +41,7 @@ def reproduce(out: Path, force: bool) -> tuple[Path, list[str]]:
         ]
         text = page(_report(folder, cells, claims, changed), TITLE)
         (folder / "report.html").write_text(text, encoding="utf-8")
+    print(headline(claims["claims"]))
     return out / "report.html", changed
 
 
@@ -67,35 +72,60 @@ def _compute(values: dict[str, Any], folder: Path) -> tuple[dict[str, Any], dict
 
 
 def _report(folder: Path, cells: dict[str, Any], result: Any, changed: list[str]) -> Any:
-    claims, curves = result["claims"], len(paper_figures.digests(folder))
-    counts = Counter(claim["verdict"] for claim in claims)
-    tally = ", ".join(f"{counts[verdict]} *{verdict}*" for verdict in review.VERDICTS)
-    agreed = f"**All {curves} curves and {len(claims)} verdicts are as the book documents.**"
-    listed = "\n".join(f"- `{line}`" for line in changed)
-    software = ", ".join(f"{name} {x}" for name, x in result["provenance"]["versions"].items())
-    opening = f"""# {TITLE}
-
-This is an independent computation of Zhang and Jing,
-[arXiv:2505.00271](https://arxiv.org/abs/2505.00271). It ran with {software}.
-
-{"**Some results are not as the book documents:**" if changed else agreed}
-
-{listed}
-
-The curves are compared with our own stored reference, to {paper_figures.TOLERANCE:g} of each
-curve's largest value. They are not compared with the paper's plots, which we do not have. If you
-do, `qutrit-battery compare` lays their points over ours.
-
-The verdicts on the paper's [claims](#claims): {tally}.
-
-## The figures"""
-    parts = [v4.new_markdown_cell(opening)]
+    """The answer first, then the self-check, the figures and every claim."""
+    claims = result["claims"]
+    parts = [
+        f"# {TITLE}",
+        "We recompute Zhang and Jing, [arXiv:2505.00271](https://arxiv.org/abs/2505.00271).",
+        ALARM * bool(changed),
+        verdicts.short_answer(claims),
+        _self_check(folder, result, changed),
+        "## The figures",
+    ]
     for figure in paper_figures.FIGURES:
         cell = cells[figure]
         cell.outputs, cell.metadata.tags = cell.outputs[:2], ["remove-input"]  # picture and caption
-        saved = [name for name in (f"{figure}.pdf", f"{figure}.csv") if (folder / name).exists()]
-        parts += [cell, v4.new_markdown_cell(", ".join(f"[{name}]({name})" for name in saved))]
-    heading = '<h2 id="claims">The claims</h2>\n\nOpen a line for its evidence. '
-    parts.append(v4.new_markdown_cell(heading + "[claims.json](claims.json) has the tolerances."))
-    parts += [v4.new_markdown_cell(verdicts.fold(x, i + 1)) for i, x in enumerate(claims)]
-    return v4.new_notebook(cells=parts)
+        parts += [cell, _under_figure(folder, figure, claims)]
+    parts += ["## The claims", "These are the rules by which we judge.", verdicts.rules()]
+    parts.append(
+        r"Open a line for its evidence, in which times are $\gamma_{eg}t$. "
+        "[claims.json](claims.json) has each claim's tolerance."
+    )
+    folds = {claim["id"]: verdicts.fold(claim, index + 1) for index, claim in enumerate(claims)}
+    for title, section in SECTIONS.items():
+        parts += [f"### {title}", *(folds[claim.id] for claim in section)]
+    return v4.new_notebook(
+        cells=[v4.new_markdown_cell(x) if isinstance(x, str) else x for x in parts if x]
+    )
+
+
+def _self_check(folder: Path, result: Any, changed: list[str]) -> str:
+    claims, curves = result["claims"], len(paper_figures.digests(folder))
+    ours = [claim["id"] for claim in claims if claim["kind"] == SELF_CHECK]
+    outcome = f"Yes. All {curves} curves and {len(claims)} verdicts are as the book documents."
+    if changed:
+        outcome = "**No. These results are not as the book documents:**\n\n"
+        outcome += "\n".join(f"- `{line}`" for line in changed)
+    software = ", ".join(f"{name} {x}" for name, x in result["provenance"]["versions"].items())
+    return f"""<h2 id="self-check">Does this run agree with the book?</h2>
+
+{outcome}
+
+This is a check on us, and not on the paper. It compares the curves with our own stored reference,
+to {paper_figures.TOLERANCE:g} of each curve's largest value, and it tests our solver against QuTiP
+({verdicts.links(ours, claims)}). If you have the paper's plots, `qutrit-battery compare` lays
+their points over ours.
+
+The run used {software}."""
+
+
+def _under_figure(folder: Path, figure: str, claims: Any) -> str:
+    """Its parameters, the claims that rest on it, and its files."""
+    number = int(figure.removeprefix("fig"))
+    resting = [c["id"] for c in claims if number in paper_figures.mentioned(c["place"])]
+    saved = [name for name in (f"{figure}.pdf", f"{figure}.csv") if (folder / name).exists()]
+    lines = paper_figures.settings(number)
+    if resting:
+        lines.append(f"**It bears on** {verdicts.links(resting, claims)}.")
+    lines.append(f"**Files:** {', '.join(f'[{name}]({name})' for name in saved)}.")
+    return "\n".join(f"- {line}" for line in lines)

@@ -1,12 +1,18 @@
-"""The paper's figures, and a small stored reference for their data."""
+"""The paper's figures: their parameters, and a small stored reference for their data."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..model import captions
+from ..model.charger import Charger
+from ..parameters.defaults import defaults
+from ..review.claim import listed
 from .figure_data import Curve, read_csv
+from .symbols import values_of
 
 CHAPTERS = {"model": (1,), "effective": (2, 3, 4), "spin": (5, 6, 7), "oscillator": (8, 9, 10, 11)}
 FIGURES = {f"fig{number:02d}": name for name, numbers in CHAPTERS.items() for number in numbers}
@@ -14,6 +20,62 @@ REFERENCE = Path(__file__).with_suffix(".json")
 SAMPLES = 9
 # As shares of a curve's largest value. The sum notices a fault between the samples.
 TOLERANCE, SUM_TOLERANCE = 1e-5, 1e-4
+
+
+def settings(number: int) -> list[str]:
+    """Markdown on the values that the paper gives for a figure, and on those that we chose."""
+    if number < 3:
+        return ["**This is a diagram,** and has no parameters."]
+    uniform, oscillator = defaults("effective"), defaults("oscillator")
+    size = (
+        f"$J = {captions.N / 2:g}$"
+        if FIGURES[f"fig{number:02d}"] == "spin"
+        else f"$N = {captions.N}$"
+    )
+    drives = listed(uniform["Omega"] * np.array(uniform["Omega_factors"]), "g")
+    betas = ", ".join(f"{x:g}" for x in uniform["betas"]).replace("inf", r"\infty")
+    thermal = rf"the inverse temperatures $\beta = {betas}$"
+    level = "that the full equation supplies the mean level in Eq. (26), for both curves"
+    from_bottom, reference = "It starts with the optimal $g$ for $n = 0$", "the best constant $g$"
+    quench = rf"{from_bottom}, and quenches at $\gamma_{{eg}}\tau = {captions.GAMMA_EG_TAU:g}$"
+    papers = {
+        3: r"It gives this $\Omega$ for panel (c), and takes the optimal $g$.",
+        4: "It takes the optimal $g$.",
+        6: "It takes the optimal $g$ for $m = -J$ and for $m = 0$.",
+        7: "It takes the optimal $g$ for $m = 0$.",
+        9: f"{from_bottom}.",
+        10: f"{quench} or at twice that time.",
+        11: f"{quench}.",
+    }
+    ours = {
+        3: f"the drives {drives} in panels (a) and (b), and to show both equations in (c)",
+        4: thermal,
+        6: f"to add {reference}",
+        7: thermal,
+        9: f"that {oscillator['fraction']:.0%} of the final ergotropy counts as saturated, to try "
+        f"{listed(oscillator['quench_counts'])} evenly spread quenches, to show both equations, "
+        f"and to add {reference}",
+        10: f"{level}, and to add {reference}",
+        11: f"{thermal}, and {level}",
+    }
+    if number in (5, 8):  # the maps of the rate
+        charger, chosen = captions.FIG_6 | {"gamma_he": 0}, "the range of $g$."
+    else:
+        charger = {3: captions.FIG_3, 4: captions.FIG_4}.get(number, captions.FIG_6)
+        chosen = f"{ours[number]}. The length of the time axis is ours too."
+    values = f"{size} and, in units of $E_B$, {values_of(Charger(**charger))}"
+    return [f"**The paper sets** {values}. {papers.get(number, '')}", f"**We chose** {chosen}"]
+
+
+def mentioned(place: str) -> set[int]:
+    """The figures that a claim's place in the paper names.
+
+    Example:
+        >>> sorted(mentioned("Sec. III, Fig. 3a, b") | mentioned("Eq. (26), Figs. 9-11"))
+        [3, 9, 10, 11]
+    """
+    spans = re.findall(r"Figs?\. (\d+)(?:-(\d+))?", place)
+    return {n for first, last in spans for n in range(int(first), int(last or first) + 1)}
 
 
 def digests(folder: Path) -> dict[str, dict[str, Any]]:
