@@ -35,6 +35,12 @@ def test_the_recipe_makes_the_manifest_and_a_small_fault_shows(tmp_path, monkeyp
     folder = tmp_path / "results/paper"
     report = (folder / "report.html").read_text()
     assert report.count('src="data:image/png') == 11 and 'href="fig03.csv"' in report
+    marks = "4 hold and 2 hold in part", "caveats", 'id="self-check"', "data:image", "<details"
+    places = [report.index(mark) for mark in marks]
+    assert places == sorted(places) and "not the book" not in report
+    assert report.count("The paper sets") == report.count("We chose") == 9
+    assert report.count("Misprint.") == 4 and "Differs." not in report
+    assert set(re.findall('href="#([a-z-]+)"', report)) <= set(re.findall(' id="(.*?)"', report))
     json.loads((folder / "provenance.json").read_text(), parse_constant=pytest.fail)
     assert max(error for _, error in paper_curves.errors(folder, figures=[4, 10])) < 1e-8
 
@@ -52,6 +58,8 @@ def test_the_recipe_makes_the_manifest_and_a_small_fault_shows(tmp_path, monkeyp
     claims = json.loads((folder / "claims.json").read_text())
     spoil(folder / "fig06.csv", ["b", "$g$ for $m = 0$", "full"], slice(201, 202))
 
+    next(x for x in claims["claims"] if x["id"] == "middle-overtakes")["verdict"] = "differs"
+
     def spoilt(values, new):
         for path in folder.glob("*.csv"):
             shutil.copy(path, new)
@@ -61,4 +69,6 @@ def test_the_recipe_makes_the_manifest_and_a_small_fault_shows(tmp_path, monkeyp
     monkeypatch.setattr(reproduce, "_compute", spoilt)
     assert main(["reproduce", "--out", "again"]) == 1
     assert "CHANGED: Fig. 6b, g for m = 0, full differs" in capsys.readouterr().out
-    assert "not as the book documents" in (tmp_path / "again/report.html").read_text()
+    opening, rest = (tmp_path / "again/report.html").read_text().split("<table>", 1)
+    assert "not the book" in opening and "1 does not hold" in opening
+    assert "reproduced</" not in opening and "not as the book documents" in rest
