@@ -14,3 +14,8 @@ def _digest(package: Path) -> str:
 
 # Taken on import: a process keeps the code that it loaded, whatever happens to the files later.
 SOURCES = _digest(Path(__file__).parent)
+
+
+def is_stale() -> bool:
+    """Whether the files have changed since this process loaded them."""
+    return _digest(Path(__file__).parent) != SOURCES

@@ -215,6 +215,9 @@ def test_a_rerun_takes_a_users_code_but_not_their_settings(tmp_path):
     subprocess.run(command, cwd=tmp_path, env=os.environ | settings, check=True)
     text = shown(tmp_path / "results/tutorial", "tutorial")
     assert "my own copy" in text and "passed:" in text
+    record = json.loads((tmp_path / "results/tutorial/provenance.json").read_text())
+    assert qb.fingerprint.SOURCES not in text and record["code"]["fingerprint"] in text
+    assert record["notebooks"] == chapters.fingerprints(["tutorial"])
 
 
 def test_printed_text_is_stored_in_one_piece(tmp_path, monkeypatch):

@@ -57,7 +57,7 @@ def build(
     given, shares = edition(pairs)
     if pdf and (missing := [tool for tool in ("latexmk", "xelatex") if not shutil.which(tool)]):
         raise RunError(f"the PDF needs TeX, and {missing[0]} is not on the path; see the manual")
-    record: dict[str, object] = {}
+    record: dict[str, object] = {"notebooks": chapters.fingerprints(shares)}
     with result_folder(out, force, record) as folder, tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch)
         shutil.copytree(

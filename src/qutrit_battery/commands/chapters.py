@@ -1,6 +1,8 @@
 """Finding the book's sources."""
 
+import hashlib
 import json
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -35,6 +37,19 @@ def find(name: str) -> str:
 def title(name: str) -> str:
     """The chapter's heading."""
     return "".join(_cells(name)[0]["source"]).splitlines()[0].lstrip("# ")
+
+
+def fingerprints(names: Iterable[str]) -> dict[str, str]:
+    """For each chapter, a digest of its code. The parameters are recorded on their own."""
+    found = {}
+    for name in names:
+        code = [
+            "".join(cell["source"])
+            for cell in _cells(name)
+            if cell["cell_type"] == "code" and "parameters" not in cell["metadata"].get("tags", ())
+        ]
+        found[name] = hashlib.sha256("\0".join(code).encode()).hexdigest()[:12]
+    return found
 
 
 def _cells(name: str) -> Any:

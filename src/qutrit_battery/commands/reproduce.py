@@ -12,9 +12,11 @@ from tqdm import tqdm
 
 from ..compendium import paper_figures, verdicts
 from ..parameters.defaults import defaults
+from ..parameters.provenance import describe
 from ..review import SECTIONS, report
 from ..review.claim import SELF_CHECK
 from ..review.conclusions import headline
+from . import chapters
 from .execute import execute
 from .page import page
 from .results import result_folder
@@ -31,7 +33,8 @@ def reproduce(out: Path, force: bool) -> tuple[Path, list[str]]:
     """Write the folder. Return its report, and a sentence on each result that has changed."""
     values = {name: defaults(name) for name in paper_figures.CHAPTERS}
     strict = json.loads(json.dumps(values).replace("Infinity", '"inf"'))  # JSON has no inf
-    with result_folder(out, force, {"parameters": strict}) as folder:
+    record = {"parameters": strict, "notebooks": chapters.fingerprints(values)}
+    with result_folder(out, force, record) as folder:
         cells, claims = _compute(values, folder)
         (folder / "claims.json").write_text(json.dumps(claims, indent=1) + "\n", encoding="utf-8")
         changed = paper_figures.differences(folder) + [
@@ -116,7 +119,7 @@ to {paper_figures.TOLERANCE:g} of each curve's largest value, and it tests our s
 ({verdicts.links(ours, claims)}). If you have the paper's plots, `qutrit-battery compare` lays
 their points over ours.
 
-The run used {software}."""
+The run used {describe(result["provenance"]["code"])}, with {software}."""
 
 
 def _under_figure(folder: Path, figure: str, claims: Any) -> str:

@@ -17,7 +17,7 @@ from .signals import postponed
 
 def rerun(name: str, values: Values, out: Path, force: bool) -> Path:
     """Run the chapter into `out`, and return the page to open."""
-    record: dict[str, object] = {"chapter": name}
+    record: dict[str, object] = {"chapter": name, "notebooks": chapters.fingerprints([name])}
     with result_folder(out, force, record) as folder:
         with postponed() as stop, ThreadPoolExecutor(1) as meanwhile:
             jobs = [meanwhile.submit(exporter)]

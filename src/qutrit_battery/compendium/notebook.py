@@ -24,7 +24,7 @@ from ..model.charger import Charger
 from ..model.equation import AnyCharger
 from ..model.schedule import Schedule, as_schedule
 from ..parameters.defaults import defaults as default_values
-from ..parameters.provenance import versions
+from ..parameters.provenance import code, describe, versions
 from ..parameters.reading import Values, complete
 from ..parameters.spelling import InputError, shown
 from ..plotting import pdf, picture, stack, use_style
@@ -227,7 +227,7 @@ class Chapter:
         """Name the values and the software behind this run."""
         values = ", ".join(f"`{n} = {shown(x)}`" for n, x in self.values.items())
         software = ", ".join(f"{n} {v}" for n, v in versions().items())
-        say(f"The parameters were {values}. The software was {software}.")
+        say(f"The parameters were {values}. The run used {describe(code())}, with {software}.")
         if self._export:
             say(f"This run's [notebook]({self.name}.ipynb) and [parameters](parameters.yml).")
         elif self._data:
