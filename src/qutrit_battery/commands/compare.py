@@ -16,7 +16,7 @@ from ..parameters.spelling import InputError, shown
 from ..plotting import picture
 from ..validation import Array
 from . import overlay
-from .differing import differing_parameters, legend_labels, parameter_table
+from .differing import differing_code, differing_parameters, legend_labels, parameter_table
 from .distances import Panel, lines_of
 from .page import wrap
 from .results import result_folder
@@ -137,7 +137,7 @@ def _with_results(
     names = [name for name in every if sum(name in own for own in saved) > 1]
     differing, said = differing_parameters(folders)
     labels = legend_labels(folders, differing)
-    sections: list[Section] = [("parameters", said, None)]
+    sections: list[Section] = [("parameters", said, None), ("code", differing_code(folders), None)]
     for name in [_choose("--figure", figure, names)] if figure or letter else names:
         have = [i for i, own in enumerate(saved) if name in own]
         results = [read_csv(saved[i][name]) for i in have]

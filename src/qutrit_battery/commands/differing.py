@@ -1,4 +1,4 @@
-"""The parameters in which several result folders differ, as lines, legend labels and a table."""
+"""The parameters and the code in which result folders differ, as lines, labels and a table."""
 
 import json
 from html import escape
@@ -7,6 +7,7 @@ from typing import Any
 
 from ..parameters.files import read_file
 from ..parameters.meanings import PARAMETERS
+from ..parameters.provenance import describe
 from ..parameters.reading import read_value
 from ..parameters.spelling import InputError, shown
 from .results import RECORD
@@ -27,6 +28,21 @@ def differing_parameters(folders: list[Path]) -> tuple[Differing, list[str]]:
                 differing[name, chapter] = values
     lines = [f"{n} in {c}: {' against '.join(map(shown, x))}" for (n, c), x in differing.items()]
     return differing, lines or ["the same"]
+
+
+def differing_code(folders: list[Path]) -> list[str]:
+    """Lines on whether one and the same code made all the results."""
+    records = [json.loads((folder / RECORD).read_text(encoding="utf-8")) for folder in folders]
+    lines, prints = [], {(record.get("code") or {}).get("fingerprint") for record in records}
+    if len(prints) > 1 or None in prints:
+        verdict = "differs" if len(prints - {None}) > 1 else "may differ"
+        made = (f"{x} by {describe(y.get('code'))}" for x, y in zip(folders, records, strict=True))
+        lines.append(f"the package {verdict}: {'; '.join(made)}")
+    notebooks = [record.get("notebooks", {}) for record in records]
+    for name in dict.fromkeys(name for each in notebooks for name in each):
+        if len({each[name] for each in notebooks if name in each}) > 1:
+            lines.append(f"the cells of the chapter {name} differ")
+    return lines or ["the same"]
 
 
 def legend_labels(folders: list[Path], differing: Differing) -> list[str]:
