@@ -11,7 +11,7 @@ from typing import Any
 import joblib
 
 from ..parameters.spelling import InputError, shown
-from .point import Batch, Row, evaluate_batch
+from .point import Batch, Row
 
 Results = Generator[dict[int, Row], None, None]
 IN_FLIGHT = 2000  # batches on the cluster at once
@@ -21,8 +21,16 @@ TIMEOUT = 5  # seconds, for an answer from the scheduler
 def locally(batches: Iterable[Batch], workers: int) -> Results:
     """Results from local processes, as they finish."""
     pool = joblib.Parallel(workers, return_as="generator_unordered")
+    task = _portable_task()
+    ours = task([], None)[0]
     with _safe_search_path():
-        yield from pool(joblib.delayed(evaluate_batch)(batch) for batch in batches)
+        for theirs, rows in pool(joblib.delayed(task)(batch, ours) for batch in batches):
+            if theirs != ours:  # a new worker reads the files as they are now
+                raise RuntimeError(
+                    "the package has been edited since this program loaded it, so the workers "
+                    "would run other code. Restart the program or its kernel"
+                )
+            yield rows
 
 
 @contextmanager

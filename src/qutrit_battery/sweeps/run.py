@@ -40,7 +40,8 @@ def sweep(
             A key `label` then names each case, and becomes a coordinate.
         workers: The number of local processes. The default is one per core.
         scheduler: The address of a Dask scheduler to use instead (the extra `dask`).
-        checkpoint: A file that keeps finished points, so that the same call resumes.
+        checkpoint: A file that keeps finished points, so that the same call resumes. If other code
+            made some of them, a note and the result's attribute `resumed_from` say so.
         progress: Whether to show a bar. By default, on a terminal only.
         wait: The seconds for which a cluster may be without workers.
 
@@ -103,4 +104,7 @@ def sweep_points(
         name: (list(grid.axes), np.reshape(column, grid.shape), {"units": units.get(name, "")})
         for name, column in zip([*units, "error"], columns, strict=True)
     }
-    return xarray.Dataset(variables, grid.coordinates(), copy.deepcopy(grid.constants()))
+    result = xarray.Dataset(variables, grid.coordinates(), copy.deepcopy(grid.constants()))
+    if others := saved.other_code():
+        result.attrs["resumed_from"] = "; ".join(others)
+    return result

@@ -44,7 +44,8 @@ def sweep_to_csv(
         from .picture import draw
 
         _replace(plot, lambda new: new.write_bytes(picture(draw(result), plot.suffix.lower()[1:])))
-    _replace(record, lambda new: new.write_text(json.dumps(provenance(), indent=1) + "\n"))
+    origin = provenance() | {n: x for n, x in result.attrs.items() if n == "resumed_from"}
+    _replace(record, lambda new: new.write_text(json.dumps(origin, indent=1) + "\n"))
     _replace(out, lambda new: _write_table(new, grid, result))
     checkpoint.unlink(missing_ok=True)  # an equal sweep may have finished first
     return len(grid), int((result.error != "").sum())
