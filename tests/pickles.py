@@ -4,6 +4,7 @@ import pickle
 import sys
 
 import numpy as np
+import qutip
 
 import qutrit_battery as qb
 
@@ -30,6 +31,11 @@ def objects():
         found["units"] = qb.Units(3.1)
         found["other error"] = qb.NotUniqueError("two ends")
         found["other function"] = qb.quench_time
+    if hasattr(qb, "CustomCharger"):
+        pump, decay = 0.1 * qutip.create(2), 0.03 * qutip.destroy(2)
+        atom = qb.CustomCharger(0.01 * qutip.num(2), [pump, decay], qutip.destroy(2))
+        found["custom charger"] = atom
+        found["custom run"] = qb.charge(atom, battery, 0.002, times)
     return found
 
 

@@ -4,6 +4,7 @@ import csv
 import json
 import pickle
 import pkgutil
+import re
 import shutil
 from dataclasses import replace
 from importlib import import_module
@@ -22,21 +23,32 @@ from qutrit_battery.commands.cli import main
 SWEEPS = {
     "sizes": {"N": [2, 3], "Omega": [0, 0.01], "gamma_he": 0.01, "fraction": 0.9},
     "ladder": {"ladder": [1, 2], "gamma_eg_tau": [10, 20], "beta": [1, "inf"]},
+    "cases": [
+        {"N": 2},
+        {"N": 3, "Omega": 0},
+        {"battery": "spin", "N": 2},
+        {"ladder": [1, 2], "beta": 1},
+    ],
 }
+RELEASED = Path(__file__).parent / "data" / "released"
+BEFORE_RUNS_KEPT_POWER = ["0.1.0", "0.2.0"]
 
 
-@pytest.fixture(params=["0.1.0", "0.2.0"])
+@pytest.fixture(params=["0.1.0", "0.2.0", "0.3.0"])
 def released(request):
-    return Path(__file__).parent / "data" / "released" / request.param
+    return RELEASED / request.param
 
 
-@pytest.mark.parametrize("name", SWEEPS)
-def test_a_checkpoint_resumes(released, name, tmp_path):
-    *lines, last = (released / f"{name}.partial").read_text().splitlines()
+@pytest.mark.parametrize(
+    "path", sorted(RELEASED.glob("*/*.partial")), ids=lambda x: f"{x.parent.name}-{x.stem}"
+)
+def test_a_checkpoint_resumes(path, tmp_path, capsys):
+    *lines, last = path.read_text().splitlines()
     lines[-1] = lines[-1].replace('"]', ' kept"]')  # shows that it is read and not recomputed
     (tmp_path / "partial").write_text("\n".join(lines))
-    result = qb.sweep(SWEEPS[name], workers=1, checkpoint=tmp_path / "partial")
+    result = qb.sweep(SWEEPS[path.stem], workers=1, checkpoint=tmp_path / "partial")
     assert result.error.values.flat[2].endswith("kept")
+    assert "holds points from code that was not recorded" in capsys.readouterr().err
     stored = [float(json.loads(line)[1]) for line in [*lines[1:], last] if line]
     np.testing.assert_allclose(result.charging_time.values.ravel(), stored, rtol=1e-7)
 
@@ -52,14 +64,15 @@ def test_a_result_repeats_and_is_replaced(released, tmp_path):
     arguments = ["rerun", "custom", "-f", str(folder / "parameters.yml"), "--out", str(folder)]
     assert main(arguments) == 2 and main([*arguments, "--force"]) == 0
     np.testing.assert_allclose(curves(), before, atol=1e-7)
-    kept = (folder / "custom.edited-1.ipynb").read_bytes()  # its record cannot rule edits out
+    kept = (folder / "custom.edited-1.ipynb").read_bytes()  # it has lost its pictures, if no more
     assert kept == (released / "result/custom.ipynb").read_bytes()
 
 
 @pytest.mark.slow
 def test_a_results_notebook_says_the_same_again(released):
     def texts(notebook):
-        return [text_of(cell.get("outputs", ())) for cell in notebook.cells[:-1]]
+        said = (text_of(cell.get("outputs", ())) for cell in notebook.cells[:-1])
+        return [re.sub(r" \[\w+\.pdf\].*\.csv\)", "", x) for x in said]  # only a rerun saves files
 
     path = released / "result" / "custom.ipynb"
     assert texts(papermill.execute_notebook(path, None)) == texts(nbformat.read(path, 4))
@@ -87,6 +100,16 @@ def test_pickles_load_and_work(released):
         np.testing.assert_allclose(old["arrival"].density(times), new["arrival"].density(times))
 
 
+def test_a_pickled_charger_of_ones_own_works_and_its_run_continues():
+    old, new = pickle.loads((RELEASED / "0.3.0/objects.pickle").read_bytes()), pickles.objects()
+    for run, g in (("run", 0.015), ("custom run", 0.002)):
+        np.testing.assert_allclose(old[run].power, new[run].power, atol=1e-10)
+        charger = run.replace("run", "charger")
+        later = (qb.charge(x[charger], x["battery"], g, 2e3, initial=x[run]) for x in (old, new))
+        np.testing.assert_allclose(*(each.populations for each in later), atol=1e-8)
+
+
+@pytest.mark.parametrize("released", BEFORE_RUNS_KEPT_POWER, indirect=True)
 def test_an_old_run_says_what_it_lacks(released):
     old = pickle.loads((released / "objects.pickle").read_bytes())
     with pytest.raises(ValueError, match="kept no power"):
