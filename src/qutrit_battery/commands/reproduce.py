@@ -3,6 +3,7 @@
 import json
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +24,9 @@ from .results import result_folder
 from .signals import postponed
 
 TITLE = "Dissipative qutrit-mediated stable charging: an independent check"
-ALARM = (
-    "> **Some results of this run are not the book's.** The code or a library may have changed, so "
-    'read <a href="#self-check">what differs</a> before you hold anything against the paper.'
-)
+ALARM = """<p class="qb-alarm"><b>Some results of this run are not the book's.</b> The code or a
+library may have changed, so read <a href="#self-check">what differs</a> before you hold anything
+against the paper.</p>"""
 
 
 def reproduce(out: Path, force: bool) -> tuple[Path, list[str]]:
@@ -107,8 +107,11 @@ def _self_check(folder: Path, result: Any, changed: list[str]) -> str:
     ours = [claim["id"] for claim in claims if claim["kind"] == SELF_CHECK]
     outcome = f"Yes. All {curves} curves and {len(claims)} verdicts are as the book documents."
     if changed:
-        outcome = "**No. These results are not as the book documents:**\n\n"
-        outcome += "\n".join(f"- `{line}`" for line in changed)
+        items = "".join(f"<li>{escape(line)}</li>" for line in changed)
+        outcome = (
+            f"<details{' open' * (len(changed) < 10)}><summary><b>No. These results are not as the "
+            f"book documents ({len(changed)} in all).</b></summary><ul>{items}</ul></details>"
+        )
     software = ", ".join(f"{name} {x}" for name, x in result["provenance"]["versions"].items())
     return f"""<h2 id="self-check">Does this run agree with the book?</h2>
 

@@ -43,7 +43,7 @@ def no_backflow(s: Setups) -> Finding:
         np.array([drop(x, start) for x in s.batteries]) for start in (EMPTY, FULL)
     )
     text = (
-        f"From an empty or a full start, none of the three batteries gives back more than "
+        f"From an empty or a full start, the most that any of the three batteries gives back is "
         f"{max(*from_empty, *from_full) / N:.1%} of a full charge. From an empty start the energy "
         f"{falls(from_empty.max())}. From a full one it sinks to its steady value, by "
         f"{listed(from_full, '.2g')} for {THREE}. With gamma_he = 0, that of a full uniform "
