@@ -54,6 +54,11 @@ def broken_rung(patch):
     patch.setattr(battery, "_rungs", lambda kind, N, n: right(kind, N, n) * (n != 7))
 
 
+def flat_ladders(patch):
+    right = battery._rungs
+    patch.setattr(battery, "_rungs", lambda kind, N, n: right("uniform", N, n))
+
+
 def other_circuit(patch):
     patch.setattr(theory, "rate_ratios", lambda fluxes: np.ones((2, fluxes.size)))
 
@@ -89,7 +94,7 @@ FAULTS = {
         wrong_sign,
         "effective-operators series-sums effective-rate optimum error-grows-with-drive "
         "top-level-takes-over top-level-populations "
-        "no-coupling-suits-many quench-plateau more-quenches "
+        "quench-plateau more-quenches "
         "slight-overestimate leak fourth-order-helps",
     ),
     "reversed jump": (reversed_jump, "any-initial-state cause-of-deviation"),
@@ -103,6 +108,7 @@ FAULTS = {
         wrong_series,
         "golden-rule-terms misprint-extra-index diagonal-terms dyson-series misprint-subscript",
     ),
+    "flat ladders": (flat_ladders, "no-coupling-suits-many"),
     "other circuit": (other_circuit, "fluxonium"),
     "cold starts last": (
         cold_starts_last,

@@ -79,7 +79,8 @@ def _report(folder: Path, cells: dict[str, Any], result: Any, changed: list[str]
     claims = result["claims"]
     parts = [
         f"# {TITLE}",
-        "We recompute Zhang and Jing, [arXiv:2505.00271](https://arxiv.org/abs/2505.00271).",
+        "We recompute Zhang and Jing, [arXiv:2505.00271](https://arxiv.org/abs/2505.00271), from "
+        "its text alone.",
         ALARM * bool(changed),
         verdicts.short_answer(claims),
         _self_check(folder, result, changed),

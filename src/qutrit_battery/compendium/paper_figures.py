@@ -39,20 +39,21 @@ def settings(number: int) -> list[str]:
     from_bottom, reference = "It starts with the optimal $g$ for $n = 0$", "the best constant $g$"
     quench = rf"{from_bottom}, and quenches at $\gamma_{{eg}}\tau = {captions.GAMMA_EG_TAU:g}$"
     papers = {
-        3: r"It gives this $\Omega$ for panel (c), and takes the optimal $g$.",
-        4: "It takes the optimal $g$.",
+        3: r"It gives this $\Omega$ and the ergotropies for panel (c), and takes the optimal $g$.",
+        4: r"It takes the optimal $g$, and names $\beta = \infty$ as one start.",
         6: "It takes the optimal $g$ for $m = -J$ and for $m = 0$.",
         7: "It takes the optimal $g$ for $m = 0$.",
-        9: f"{from_bottom}.",
-        10: f"{quench} or at twice that time.",
+        9: f"{from_bottom}, and names the window for the quenches.",
+        10: f"{quench} or ${2 * captions.GAMMA_EG_TAU:g}$.",
         11: f"{quench}.",
     }
     ours = {
         3: f"the drives {drives} in panels (a) and (b), and to show both equations in (c)",
-        4: thermal,
+        4: f"{thermal}, and to show both equations",
         6: f"to add {reference}",
         7: thermal,
-        9: f"that {oscillator['fraction']:.0%} of the final ergotropy counts as saturated, to try "
+        9: "to start from the ground state, the range of quench times in (a), "
+        f"that {oscillator['fraction']:.0%} of the final ergotropy counts as saturated, to try "
         f"{listed(oscillator['quench_counts'])} evenly spread quenches, to show both equations, "
         f"and to add {reference}",
         10: f"{level}, and to add {reference}",

@@ -66,7 +66,10 @@ def short_answer(results: Results) -> str:
     table = table_text(
         ["The paper concludes", "Outcome", "What decides it"],
         rows,
-        "**The main conclusions**, from the paper's abstract and last section, in our words.",
+        "**The main conclusions**, from the paper's abstract and last section, in our words. A "
+        "driven, decaying qutrit charges a battery through a coupling $g$, and has one unwanted "
+        r"decay, $\gamma_{he}$. The three batteries are a uniform ladder, a spin and an "
+        "oscillator.",
     )
     expected = {c["id"]: c for c in results if c["verdict"] == c["documented"]}
     caveats = [
@@ -76,11 +79,11 @@ def short_answer(results: Results) -> str:
     ]
     if misprints := [claim["id"] for claim in results if label(claim) == MISPRINT]:
         caveats.append(
-            "- **A few formulas are misprinted.** The paper has the correct form of each "
-            f"elsewhere, and its results use that form. See {links(misprints, results)}."
+            "- **A few formulas are misprinted.** The paper's results follow from the correct "
+            f"forms, and are not affected. See {links(misprints, results)}."
         )
     opening = f"**{headline(results)}** {tally(results)}"
-    return "\n\n".join([opening, table, "There are some caveats.", "\n".join(caveats)])
+    return "\n\n".join([opening, table, "Some caveats go with this answer.", "\n".join(caveats)])
 
 
 def rules() -> str:

@@ -31,7 +31,7 @@ from .spin import efficient_rungs
 
 @claim("Below Eq. (A3)", "review", EXACT, DIFFERS, MISPRINT)
 def misprint_reversed_jump(s: Setups) -> Finding:
-    """L_he is proportional to |h><e|, as printed there."""
+    """L_he is proportional to |h><e|, as printed below Eq. (A3)."""
     H, (L_hg, L_eg, L_he) = qb.to_qutip(*s.small)
     printed, correct = (
         qb.ergotropy(qutip.steadystate(H, [L_hg, L_eg, jump]).ptrace(1)) / 3
@@ -52,10 +52,10 @@ def fast_excited_states(s: Setups) -> Finding:
     H_tilde = by_inversion.pieces(c, qb.Battery([1]), s.fig4.g)[0][1:3, 1:3]
     slow, fast = sorted(np.linalg.eigvals(H_tilde) / c.Omega, key=abs)
     text = (
-        f"In Fig. 4 one mixture of h and e turns at {abs(fast.real):.1f} Omega, but the other at "
-        f"only {abs(slow.real):.2f} Omega. That one is removed by its damping of "
-        f"{-slow.imag:.2f} Omega, so Delta + delta >> Omega is not enough: the drive must be "
-        "weak against it too."
+        f"In Fig. 4 one mixture of h and e has the frequency {abs(fast.real):.1f} Omega, but the "
+        f"other only {abs(slow.real):.2f} Omega. The slow one drops out because it is damped, at "
+        f"{-slow.imag:.2f} Omega. So Delta + delta >> Omega is not enough: the drive must be "
+        "weak against that damping too."
     )
     return text, graded(*(WORDS.size * abs(energy.real) > 1 for energy in (slow, fast)))
 
@@ -71,9 +71,10 @@ def dyson_series(s: Setups) -> Finding:
     growth = (by_inversion.printed_term(c, battery, g, 4, 2 * t) - printed[4]) / t
     text = (
         f"Up to the fourth, the orders that settle to a constant are {listed(constant)}. The "
-        "fourth order as printed grows in proportion to the time, with a slope of "
+        "fourth order as printed grows in proportion to the time. Its rate of growth is "
         f"{np.linalg.norm(growth) / np.linalg.norm((series[2] @ series[2]).full()):.4f} times the "
-        "square of the second. That part is of fourth order in Omega, and no result uses it."
+        "square of the second order. That part is of fourth order in Omega, and no result of the "
+        "paper uses it."
     )
     return text, graded(*settled)
 
@@ -93,7 +94,7 @@ def leak(s: Setups) -> Finding:
 
 @claim("Eqs. (A30)-(A36)", "derivation", AS_STATED)
 def fourth_order_helps(s: Setups) -> Finding:
-    """These rates are the leading correction that gamma_he brings."""
+    """The fourth-order dephasing and discharge rates are the leading correction that gamma_he brings."""
     faint = s.fig4.but(Omega=5e-4, end=3e5)
     fourth = qb.charge(*faint.system(), faint.times, model="fourth-order")
     before, after = faint.gap("energy"), abs(fourth.energy - faint.full.energy).max() / N
@@ -128,7 +129,7 @@ def fourth_order_is_small(s: Setups) -> Finding:
 
 @claim("Above Eq. (A36)", "review", EXACT, DIFFERS, MISPRINT)
 def misprint_subscript(s: Setups) -> Finding:
-    """The discharge rate uses the element with subscript g(n-1), as printed there."""
+    """The discharge rate uses the element with subscript g(n-1), as printed."""
     c, battery, g = s.fig4.charger, qb.Battery([1]), s.fig4.g
     one, two = (
         qb.dyson_series(*qb.to_qutip(replace(c, Omega=x * c.Omega), battery, g), [0, 1], 4)[4][0, 3]
@@ -143,7 +144,7 @@ def misprint_subscript(s: Setups) -> Finding:
     )
     text = (
         f"The Dyson series gives the rate {rate:.3e}. With the subscript g the formula gives "
-        f"{abs(printed):.3e}, and with the h of Eqs. (A35) and (A36) it gives {mended:.3e}."
+        f"{abs(printed):.4g}, and with the h of Eqs. (A35) and (A36) it gives {mended:.3e}."
     )
     fits = [abs(x - rate) <= EXACT.size * c.Omega**2 for x in (printed, mended)]
     return text, REPRODUCED if fits[0] else DIFFERS if fits[1] else PARTLY

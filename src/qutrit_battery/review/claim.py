@@ -35,7 +35,8 @@ RULES = (
     f"**Words with no number get one tolerance, {WORDS.text}.** What the paper calls absent, small "
     "or perfect must stay within it, and what it calls a real effect must exceed it. An energy is "
     "measured against the full charge, a state by its trace distance, and any other quantity "
-    "against the one that the paper compares it with.",
+    "against the one that the paper compares it with. A formula, a number or an ordering such as "
+    "*faster* needs no such reading, and is taken as stated.",
     "**A claim about a figure is judged on the axis of our version of that figure,** since we do "
     "not have the paper's axes. A claim about the steady state is judged in the steady state.",
     "**A claim about all batteries is tested on all three,** each with the coupling that the paper "

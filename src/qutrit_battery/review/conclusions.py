@@ -19,8 +19,8 @@ CONCLUSIONS = {
         "maximal-ergotropy",
         "any-initial-state",
     ),
-    "For a weak drive, an effective master equation describes the battery and gives the optimal "
-    "coupling.": ("effective-rate", "effective-operators", "optimum"),
+    "For a weak drive, a Dyson series gives an effective equation for the battery, and with it the "
+    "optimal coupling.": ("effective-rate", "effective-operators", "optimum", "dyson-series"),
     "The same equation follows from Fermi's golden rule at high order.": (
         "golden-rule-terms",
         "series-sums",
@@ -37,11 +37,11 @@ CONCLUSIONS = {
 }
 # Each is shown only while its claim has the documented verdict.
 CAVEATS = {
-    "oscillator-holds": "The oscillator holds the paper's 0.994 of the maximal ergotropy only "
-    "from a hot start.",
+    "oscillator-holds": "With the one quench of Fig. 11, the full model gives the oscillator the "
+    "paper's 0.994 of the maximal ergotropy only from a hot start.",
     "middle-deviates": "For the spin, the paper's moderate deviation of the effective equation "
     "is a sizeable one.",
-    "marginal-gamma-he": "The decay from h to e costs little charge, but some time.",
+    "marginal-gamma-he": "The unwanted decay costs little charge, but some time.",
     "plotted-curves": "We could not lay our curves over the paper's.",
 }
 # From the weakest verdict to the strongest.

@@ -24,11 +24,10 @@ from .claim import (
     identity,
     listed,
 )
-from .setups import Case, N, Setups
+from .setups import THREE, Case, N, Setups
 
 EMPTY, FULL = np.eye(N + 1)[[0, N]]
 LATE = 2e6  # in 1/E_B: over six times what the slowest of the three takes to settle
-THREE = "the uniform ladder, the spin and the quenched oscillator"
 
 
 @claim("Abstract, Sec. I", "introduction", WORDS)
@@ -63,10 +62,11 @@ def any_initial_state(s: Setups) -> Finding:
         distances.append(max(qutip.tracedist(a, b) for a, b in itertools.combinations(ends, 2)))
     empty, full = ends[:2]
     text = (
-        f"From different starts, {THREE} end in states that lie up to "
-        f"{listed(distances, '.2f')} apart in trace distance. We start each battery empty, full, "
-        "infinitely hot and in a superposition of its two lowest levels. The oscillator's start "
-        "decides the coupling after the quench. From an empty start it ends "
+        f"The end depends on the start by a trace distance of up to {max(distances[:2]):.2f} for "
+        f"the uniform ladder and the spin, and {distances[2]:.2f} for the quenched oscillator. We "
+        "start each battery empty, full, infinitely hot and in a superposition of its two lowest "
+        "levels. For a given coupling the start does not matter, but the oscillator's start "
+        "decides its coupling after the quench. From an empty start it ends "
         f"with {empty[N, N].real:.3f} on its top level, and from a full one with "
         f"{full[N, N].real:.3f}. The ergotropy differs much less, and is "
         f"{listed([qb.ergotropy(x) / N for x in (empty, full)], '.1%')} of the maximum."
@@ -78,13 +78,14 @@ def any_initial_state(s: Setups) -> Finding:
 def maximal_ergotropy(s: Setups) -> Finding:
     """That final state is the top level, which has the maximal ergotropy."""
     held, top = np.transpose([(x.held, x.steady.populations[-1]) for x in s.batteries])
+    without = min(x.but(gamma_he=0).steady.populations[-1] for x in s.batteries)
+    twice, never = (x.steady.populations for x in (s.quenched.but(taus=[500, 1000]), s.unquenched))
     text = (
-        f"The three batteries hold {listed(held, '.1%')} of the maximal ergotropy, with "
-        f"{listed(top, '.0%')} of their population on the top level. These are {THREE}, and it is "
-        "the decay from h to e that keeps them short of the top. With gamma_he = 0, the uniform "
-        f"ladder has {s.fig3.steady.populations[-1]:.2%} there. Without its quench, the oscillator "
-        f"has only {s.unquenched.steady.populations[-1]:.0%} on the top level, and "
-        f"{s.unquenched.steady.populations[-2]:.0%} on the one below."
+        f"The three batteries hold {listed(held, '.1%')} of the maximal ergotropy, but the top "
+        f"level has {listed(top, '.0%')} of the population, against {without:.0%} if "
+        f"gamma_he = 0. The numbers are for {THREE}, which has the one quench of Fig. 11. "
+        f"A second quench at 1000 raises its top level to {twice[-1]:.0%}. With no quench it has "
+        f"only {never[-1]:.0%}, and the level below has {never[-2]:.0%}."
     )
     return text, graded(*(1 - held < WORDS.size), *(1 - top < WORDS.size))
 

@@ -34,19 +34,21 @@ def _most_efficient_rungs(case: Case) -> int:
     return max(efficient_rungs(case, g).size for g in couplings)
 
 
-@claim("Sec. V, Fig. 8", "oscillator", WORDS, PARTLY)
+@claim("Sec. V, Fig. 8", "oscillator", WORDS)
 def no_coupling_suits_many(s: Setups) -> Finding:
     """Unlike for the spin, one can hardly find a coupling that is nearly optimal whatever the
     level, since the optimal g keeps falling."""
     optima = _optima(s.unquenched)
     most, spins = _most_efficient_rungs(s.unquenched), _most_efficient_rungs(s.spin_middle)
     text = (
-        f"The optimal g falls by a factor {optima[0] / optima[-1]:.1f} along the ladder. Yet one g "
-        f"puts {most} of {N} rungs within 10% of the best rate. The spin has "
+        f"The optimal g falls by a factor {optima[0] / optima[-1]:.1f} along the ladder. No g "
+        f"puts more than {most} of {N} rungs within {WORDS.text} of the best rate. The spin has "
         f"{efficient_rungs(s.spin_middle, s.spin_middle.g).size} with the paper's coupling, and "
         f"{spins} at most. So the contrast is there, but it is one of degree."
     )
-    return text, graded(np.diff(optima) < 0, most <= WORDS.size * N)
+    return text, graded(
+        np.diff(optima) < 0, most < (1 - WORDS.size) * N, spins > (1 + WORDS.size) * most
+    )
 
 
 @claim("Eq. (26), Fig. 10", "oscillator", WORDS)
@@ -57,10 +59,11 @@ def quench_accelerates(s: Setups) -> Finding:
     constant = qb.charge(c, battery, qb.best_constant_coupling(c, battery), s.quenched.times)
     ends = [run.ergotropy[-1] / N for run in (s.quenched.full, s.unquenched.full, constant)]
     text = (
-        f"At the end of our Fig. 10 the oscillator has {ends[0]:.1%} of the maximal ergotropy "
-        f"with a quench at time 500, and {ends[1]:.1%} without. The quench multiplies the power by "
-        f"{after / before:.1f}. The best constant g, which the paper does not try, gives "
-        f"{ends[2]:.1%} by the same time."
+        f"At the end of our Fig. 10, one quench has raised the ergotropy from {ends[1]:.1%} to "
+        f"{ends[0]:.1%} of the maximum, although a better constant coupling also gives "
+        f"{ends[2]:.1%}. The quench comes at the time 500, and multiplies the power by "
+        f"{after / before:.0f}. The paper compares it with the coupling for n = 0, and does not "
+        "try the best constant one."
     )
     return text, every(after > (1 + WORDS.size) * before, ends[0] - ends[1] > WORDS.size)
 
@@ -74,7 +77,8 @@ def quench_plateau(s: Setups) -> Finding:
     text = (
         "For quenches at 500, 700 and 1000, the effective model reaches 99% of what it holds at "
         f"{listed(effective[:3])}, and the full one at {listed(full[:3])}. That threshold is our "
-        f"choice: the first quench holds {cases[0].held:.2%} of the maximum in the full model."
+        f"choice, since the full model settles at only {cases[0].held:.2%} of the maximum after a "
+        "quench at 500."
     )
     # The last two quenches lie outside the window: the plateau must be as low as they are.
     return text, graded(*(t[:3].max() < (1 + WORDS.size) * t.min() for t in (effective, full)))
@@ -128,10 +132,10 @@ def oscillator_holds(s: Setups) -> Finding:
     betas = np.arange(1, 11) / 100
     enough = [beta for beta in betas if s.quenched.but(beta=beta).held > 0.994]
     text = (
-        f"The full model holds {listed(held, '.4f')} for beta = {BETAS_TEXT}. The temperatures are "
-        "our choice. Two readings fit the paper's number: the ergotropy for beta up to about "
-        f"{max(enough, default=0):g}, or the energy from the ground state, whose share is "
-        f"{s.quenched.steady.energy / N:.5f}, if the paper slipped in naming it. The text cannot "
-        "decide between them."
+        f"The full model holds {listed(held, '.4f')} for beta = {BETAS_TEXT}, temperatures that "
+        "are our choice. The paper's number fits the ergotropy for beta up to about "
+        f"{max(enough, default=0):g}. It also fits the energy from the ground state, whose share "
+        f"is {s.quenched.steady.energy / N:.5f}, and the effective model, which fills completely. "
+        "The text does not decide between these readings."
     )
     return text, graded(*(share > 0.994 for share in held))

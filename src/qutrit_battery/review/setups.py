@@ -16,6 +16,7 @@ from ..validation import Array
 N = COMMON["N"]
 BETAS = COMMON["betas"]  # our choice: the paper's text does not list them
 BETAS_TEXT = ", ".join(f"{beta:g}" for beta in BETAS)
+THREE = "the uniform ladder, the spin and the quenched oscillator"
 
 
 @dataclass(frozen=True)

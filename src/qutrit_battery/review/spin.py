@@ -29,8 +29,8 @@ def agreement(case: Case) -> Finding:
     inside, overall = (max(x.gap("energy"), x.gap("ergotropy")) for x in (case, settled))
     text = (
         f"They differ by up to {inside:.1%} of the full charge within our figure, which ends at "
-        f"{case.end:.0f}. If we follow this curve until it settles, at {settled.end:.0f}, they "
-        f"differ by up to {overall:.1%}."
+        f"{case.end:.0f}. If we follow this curve to 99% of its final ergotropy, at "
+        f"{settled.end:.0f}, they differ by up to {overall:.1%}."
     )
     return text, every(inside < WORDS.size)
 
@@ -77,7 +77,7 @@ def middle_suits_many(s: Setups) -> Finding:
 
 @claim("Fig. 6b", "spin", WORDS)
 def passive_at_first(s: Setups) -> Finding:
-    """With that coupling the battery first gains energy but next to no ergotropy."""
+    """With the coupling for m = 0, the battery first gains energy but next to no ergotropy."""
     run = s.spin_middle.full
     energy = run.energy[run.ergotropy <= WORDS.size * run.energy].max()
     text = f"The ergotropy stays below {WORDS.text} of the energy until the energy is {energy:.0f}."
@@ -93,8 +93,8 @@ def middle_overtakes(s: Setups) -> Finding:
     ends = [case.full.ergotropy[-1] / N for case in (middle, bottom)]
     text = (
         f"At the end of our Fig. 6 the spin has {ends[0]:.1%} of the maximal ergotropy with the "
-        f"coupling for m = 0, and {ends[1]:.1%} with that for m = -J. The second leads by up to "
-        f"{-lead.min() / N:.1%} at first, until the two cross at {crossing:.0f}."
+        f"coupling for m = 0, and {ends[1]:.1%} with that for m = -J. The second leads in "
+        f"ergotropy until the time {crossing:.0f}, by up to {-lead.min() / N:.1%} of the maximum."
     )
     return text, every(lead.min() < -SOLVER.size, ends[0] - ends[1] > WORDS.size)
 
@@ -107,7 +107,7 @@ def bottom_matches(s: Setups) -> Finding:
 
 @claim("Fig. 6", "spin", WORDS)
 def middle_deviates(s: Setups) -> Finding:
-    """For m = 0 they deviate moderately."""
+    """For m = 0 the effective and full dynamics deviate moderately."""
     energy, ergotropy = s.spin_middle.gap("energy"), s.spin_middle.gap("ergotropy")
     text = (
         f"The two models differ by up to {energy:.1%} of the full charge in energy, and "
@@ -130,16 +130,16 @@ def only_the_lowest(s: Setups) -> Finding:
 
 @claim("Sec. IV, Fig. 6", "derivation", WORDS, PARTLY)
 def cause_of_deviation(s: Setups) -> Finding:
-    """That deviation comes from the charger leaving its ground state."""
+    """The deviation for m = 0 comes from the charger leaving its ground state."""
     faint = s.spin_middle.but(Omega=1e-3, end=100 * s.spin_middle.end)
-    gaps = [case.gap("energy") for case in (s.spin_middle, faint, faint.but(gamma_he=0))]
-    removed = 1 - gaps[1] / gaps[0]
+    cases = s.spin_middle, faint, faint.but(gamma_he=0)
+    gaps = [max(case.gap("energy"), case.gap("ergotropy")) for case in cases]
     text = (
-        f"A ten times weaker drive cuts the energy gap from {gaps[0]:.1%} to {gaps[1]:.1%} of the "
-        f"full charge, and so removes {removed:.0%} of the deviation. "
-        f"The rest is the neglected gamma_he: without it, {gaps[2]:.1%} remains."
+        f"A ten times weaker drive cuts the largest deviation from {gaps[0]:.1%} to {gaps[1]:.1%} "
+        "of the full charge. The rest comes from the neglected gamma_he: with the weaker drive and "
+        f"without that decay, {gaps[2]:.1%} remains."
     )
-    return text, graded(removed > WORDS.size, removed > 1 - WORDS.size)
+    return text, graded(gaps[1] < gaps[0] - WORDS.size, gaps[1] < WORDS.size)
 
 
 @claim("Sec. IV, Fig. 7", "spin", AS_STATED)

@@ -23,6 +23,7 @@ from .claim import (
     every,
     graded,
     identity,
+    listed,
 )
 from .setups import Case, Setups
 
@@ -93,38 +94,45 @@ def series_sums(s: Setups) -> Finding:
         total = c.gamma_eg**0.5 / c.delta_tilde * qb.golden_rule_terms(c, g, 200)[1::2].sum()
         errors.append(abs(total / by_inversion.operators(c, qb.Battery([1]), g)[2][1, 0] - 1))
     text = (
-        f"After 200 orders, the golden-rule series misses the closed form by {errors[0]:.0%} at "
-        f"half the optimal g and by {errors[1]:.0%} at the optimum, although the paper's results "
-        "need only the closed form. At the optimum, the ratio of the series has the modulus "
-        f"{g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g}."
+        f"The golden-rule series has a ratio of modulus "
+        f"{g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g} at the optimal g, so it converges only "
+        "for weaker couplings, while the closed form that the paper uses holds for any. After 200 "
+        f"orders the sum is off by {errors[0]:.1%} at half the optimal g, and by {errors[1]:.0%} "
+        "at the optimum."
     )
     return text, graded(*(error < EXACT.size for error in errors))
 
 
-@claim("Eq. (15)", "effective", SOLVER)
+@claim("Eq. (15)", "effective", WORDS, PARTLY)
 def effective_rate(s: Setups) -> Finding:
     """For a weak drive the battery climbs at the rate gamma_eff."""
 
-    def excess(case: Case, factors: list[float]) -> float:
-        faint, couplings = case.but(Omega=2e-6).charger, case.g * np.array(factors)
-        rates = [qb.effective_rates(faint, case.battery, g)[0] for g in couplings]
-        currents = [qb.steady_current(faint, g) for g in couplings]
-        return float(np.abs(np.divide(rates, currents) - 1).max())
+    def miss(case: Case, factor: float = 1) -> float:
+        rate = qb.effective_rates(case.charger, case.battery, factor * case.g)[0]
+        return float(abs(rate / qb.steady_current(case.charger, factor * case.g) - 1))
 
-    without, with_decay = excess(s.fig3, [0.3, 1, 3]), excess(s.fig4, [1])
-    miss = "less than a millionth" if without < SOLVER.size else f"{without:.2%}"
-    text = (
-        f"At a very weak drive, the effective rate misses the exact current by {miss} if "
-        f"gamma_he = 0, and by {with_decay:.1%} if gamma_he = gamma_eg. The drive is Omega = 2e-6. "
-        "The second number is for the optimal g, and the first also for 0.3 and 3 times that. The "
-        f"paper calls this effect of gamma_he negligible, so we allow it {WORDS.text}."
+    without, with_decay = (
+        max(miss(case.but(Omega=2e-6), factor) for factor in (0.3, 1, 3))
+        for case in (s.fig3, s.fig4)
     )
-    return text, graded(without < SOLVER.size, with_decay < WORDS.size)
+    papers = [miss(s.fig4.but(Omega=x.charger.Omega)) for x in (s.fig4, s.spin_middle)]
+    exactly = "less than a millionth" if without < SOLVER.size else f"{without:.2%}"
+    text = (
+        f"The effective rate is off by {exactly} for a faint drive and gamma_he = 0, and by "
+        f"{listed(papers, '.0%')} with the drives and decays of Figs. 4 and 6. We compare it with "
+        "the exact current into a long uniform ladder, at the optimal g. The faint drive is "
+        "Omega = 2e-6, for which we also try 0.3 and 3 times that g. With gamma_he = gamma_eg the "
+        f"rate is then still off by up to {with_decay:.0%}, as it leaves out the way down."
+    )
+    return text, graded(
+        without < SOLVER.size, with_decay < WORDS.size, *np.less(papers, WORDS.size)
+    )
 
 
 @claim("Eqs. (16), (17)", "effective", SOLVER)
 def optimum(s: Setups) -> Finding:
-    """The rate peaks where (g A_n)^2 is the modulus of the detunings' product, at this height."""
+    """The rate peaks where (g A_n)^2 is the modulus of the detunings' product, at the height of
+    Eq. (17)."""
     c, rung = s.fig4.charger, qb.Battery([1])
     best = minimize_scalar(
         lambda g: -(abs(by_inversion.operators(c, rung, g)[2][1, 0]) ** 2),

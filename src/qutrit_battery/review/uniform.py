@@ -20,7 +20,7 @@ from .claim import (
     listed,
 )
 from .moments import at_crossing, ergotropy_at_takeover
-from .setups import BETAS_TEXT, Case, N, Setups
+from .setups import BETAS_TEXT, THREE, Case, N, Setups
 
 
 def hotter_is_faster(case: Case) -> Finding:
@@ -56,7 +56,11 @@ def stronger_drive_is_faster(s: Setups) -> Finding:
 def error_grows_with_drive(s: Setups) -> Finding:
     """The effective model strays further from the full one as the drive grows."""
     gaps = [case.gap("energy") for case in s.drives]
-    text = f"For the same drives, the energies differ by up to {listed(gaps, '.1%')}."
+    drives = listed([case.charger.Omega for case in s.drives], "g")
+    text = (
+        f"For Omega = {drives}, their energies differ within our figure by up to "
+        f"{listed(gaps, '.1%')} of the full charge."
+    )
     return text, every(np.diff(gaps) > 0)
 
 
@@ -150,10 +154,10 @@ def marginal_gamma_he(s: Setups) -> Finding:
     as_broad = s.fig4.but(gamma_hg=c.gamma_hg + c.gamma_he, gamma_he=0)
     times = [case.time(0.9) for case in (s.fig3, as_broad, s.fig4)]
     text = (
-        f"The held ergotropy drops by {1 - s.fig4.held:.2%}. The time to 90% grows by "
-        f"{times[2] / times[0] - 1:.0%}, from {times[0]:.0f} to {times[2]:.0f}. Only part of "
-        f"that is the discharge: it adds {times[2] / times[1] - 1:.1%} to the {times[1]:.0f} that "
-        "the broader h alone would give."
+        f"On the uniform ladder, the held ergotropy drops by {1 - s.fig4.held:.2%}, and the time "
+        f"to 90% grows by {times[2] / times[0] - 1:.0%}, from {times[0]:.0f} to {times[2]:.0f}. "
+        f"The decay also broadens the upper level, which alone would raise the time to "
+        f"{times[1]:.0f}. The discharge adds {times[2] / times[1] - 1:.1%} to that."
     )
     effects = 1 - s.fig4.held, times[2] / times[0] - 1, times[2] / times[1] - 1
     return text, graded(*(effect < WORDS.size for effect in effects))
@@ -170,15 +174,19 @@ def charging_dominates(s: Setups) -> Finding:
         for x, y, z in grid
     ]
     bias = min(qb.rung_bias(case.charger, case.battery, case.g)[0] for case in inside)
-    on_ladders = min(qb.rung_bias(*x.system()[:2], x.last_g).min() for x in s.batteries)
+    ladders = [case.steady.populations for case in (*s.batteries, s.unquenched)]
+    *on_ladders, unquenched = (np.min(p[1:] / p[:-1]) for p in ladders)
     outside = s.fig4.but(delta=0.2)
     text = (
-        f"On {len(inside)} chargers that meet the conditions, up beats down by a factor "
-        f"{bias:.1f} or more. On every rung of the three batteries, with their last couplings, "
-        f"the factor is at least {on_ladders:.1f}. "
-        "The conditions are needed, as both rates go as Omega squared: "
-        f"for delta = 0.2, Eq. (15) gives "
-        f"{qb.effective_rates(outside.charger, outside.battery, outside.g)[0]:+.1e} and the exact "
-        f"current is {qb.steady_current(outside.charger, outside.g):+.1e}."
+        "Where charging dominates, each level ends with more population than the one below. The "
+        f"factor is at least {listed(on_ladders, '.1f')} for {THREE}. Without the quench, the "
+        "coupling is far from optimal at the oscillator's top, and the factor there is "
+        f"{unquenched:.2f}. "
+        f"On a long uniform ladder it is at least {bias:.1f} for {len(inside)} chargers, which "
+        "have delta up to a tenth of Delta, gamma_he from half to twice gamma_eg, and gamma_hg at "
+        "10 or 100 times gamma_eg. The conditions are needed: the way down has one more stage, but "
+        "both rates go as Omega squared. For Fig. 4 with delta = 0.2 and its optimal g, Eq. (15) "
+        f"gives {qb.effective_rates(outside.charger, outside.battery, outside.g)[0]:+.1e}, while "
+        f"the exact current is {qb.steady_current(outside.charger, outside.g):+.1e}."
     )
-    return text, every(bias > 1, on_ladders > 1)
+    return text, every(bias > 1, np.greater(on_ladders, 1))
