@@ -94,7 +94,7 @@ def leak(s: Setups) -> Finding:
 
 @claim("Eqs. (A30)-(A36)", "derivation", AS_STATED)
 def fourth_order_helps(s: Setups) -> Finding:
-    """The fourth-order dephasing and discharge rates are the leading correction that gamma_he brings."""
+    """The fourth-order dephasing and discharge rates are the leading effects of gamma_he."""
     faint = s.fig4.but(Omega=5e-4, end=3e5)
     fourth = qb.charge(*faint.system(), faint.times, model="fourth-order")
     before, after = faint.gap("energy"), abs(fourth.energy - faint.full.energy).max() / N

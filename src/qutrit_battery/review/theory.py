@@ -103,7 +103,7 @@ def series_sums(s: Setups) -> Finding:
     return text, graded(*(error < EXACT.size for error in errors))
 
 
-@claim("Eq. (15)", "effective", WORDS, PARTLY)
+@claim("Eq. (15)", "effective", WORDS._replace(text="10%, or 1e-6 where it is exact"), PARTLY)
 def effective_rate(s: Setups) -> Finding:
     """For a weak drive the battery climbs at the rate gamma_eff."""
 
