@@ -36,15 +36,18 @@ def settings(number: int) -> list[str]:
     betas = ", ".join(f"{x:g}" for x in uniform["betas"]).replace("inf", r"\infty")
     thermal = rf"the inverse temperatures $\beta = {betas}$"
     level = "that the full equation supplies the mean level in Eq. (26), for both curves"
-    from_bottom, reference = "It starts with the optimal $g$ for $n = 0$", "the best constant $g$"
+    from_bottom = "It starts with the optimal $g$ for $n = 0$"
+    reference = "a curve for the constant $g$ with the shortest climb by Eq. (15)"
     quench = rf"{from_bottom}, and quenches at $\gamma_{{eg}}\tau = {captions.GAMMA_EG_TAU:g}$"
     papers = {
-        3: r"It gives this $\Omega$ and the ergotropies for panel (c), and takes the optimal $g$.",
+        3: r"It gives this $\Omega$ and the ergotropies for panel (c), takes the optimal $g$, and "
+        "starts from the ground state.",
         4: r"It takes the optimal $g$, and names $\beta = \infty$ as one start.",
-        6: "It takes the optimal $g$ for $m = -J$ and for $m = 0$.",
+        6: "It takes the optimal $g$ for $m = -J$ and for $m = 0$, from the ground state.",
         7: "It takes the optimal $g$ for $m = 0$.",
-        9: f"{from_bottom}, and names the window for the quenches.",
-        10: f"{quench} or ${2 * captions.GAMMA_EG_TAU:g}$.",
+        9: f"{from_bottom}, and names the window for the quenches. It calls the battery saturated "
+        "at the top level, and draws only the effective equation in (b).",
+        10: f"{quench} or ${2 * captions.GAMMA_EG_TAU:g}$. The battery starts empty.",
         11: f"{quench}.",
     }
     ours = {
@@ -55,12 +58,13 @@ def settings(number: int) -> list[str]:
         9: "to start from the ground state, the range of quench times in (a), "
         f"that {oscillator['fraction']:.0%} of the final ergotropy counts as saturated, to try "
         f"{listed(oscillator['quench_counts'])} evenly spread quenches, to show both equations, "
-        f"and to add {reference}",
+        f"each with its own mean level in Eq. (26), and to add {reference}",
         10: f"{level}, and to add {reference}",
         11: f"{thermal}, and {level}",
     }
     if number in (5, 8):  # the maps of the rate
-        charger, chosen = captions.FIG_6 | {"gamma_he": 0}, "the range of $g$."
+        charger, lowest = captions.FIG_6 | {"gamma_he": 0}, "m = -J" if number == 5 else "n = 0"
+        chosen = f"the range of $g$, and to add a line at the optimal $g$ for ${lowest}$."
     else:
         charger = {3: captions.FIG_3, 4: captions.FIG_4}.get(number, captions.FIG_6)
         chosen = f"{ours[number]}. The length of the time axis is ours too."
