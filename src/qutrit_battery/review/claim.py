@@ -28,7 +28,7 @@ SOLVER = Tolerance(1e-6, "1e-6", "a hundred times the solver's error bound")
 AS_STATED = Tolerance(0, "none", "an ordering or a bound, taken as stated")
 DIGITS = Tolerance(0.5, "half the last digit", "the precision that the paper quotes")
 WORDS = Tolerance(0.1, "10%", "our one reading of words that come with no number")
-DECADE = Tolerance(0.5, "a factor 3.2", "half an order of magnitude")
+DECADE = Tolerance(0.5, "a factor of 3.2", "half an order of magnitude")
 NO_TEST = Tolerance(0, "none", "there is nothing to compare with")
 
 RULES = (
@@ -36,7 +36,8 @@ RULES = (
     "or perfect must stay within it, and what it calls a real effect must exceed it. An energy is "
     "measured against the full charge, a state by its trace distance, and any other quantity "
     "against the one that the paper compares it with. A formula, a number or an ordering such as "
-    "*faster* needs no such reading, and is taken as stated.",
+    "*faster* needs no such reading, and is taken as stated. An order of magnitude is met to "
+    f"within {DECADE.text}.",
     "**A claim about a figure is judged on the axis of our version of that figure,** since we do "
     "not have the paper's axes. A claim about the steady state is judged in the steady state.",
     "**A claim about all batteries is tested on all three,** each with the coupling that the paper "

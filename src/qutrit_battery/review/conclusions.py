@@ -39,8 +39,8 @@ CONCLUSIONS = {
 CAVEATS = {
     "oscillator-holds": "With the one quench of Fig. 11, the full model gives the oscillator the "
     "paper's 0.994 of the maximal ergotropy only from a hot start.",
-    "middle-deviates": "For the spin, the paper's moderate deviation of the effective equation "
-    "is a sizeable one.",
+    "middle-deviates": "For the spin, the effective equation is only a rough guide at the "
+    "recommended coupling. The paper calls the deviation moderate.",
     "marginal-gamma-he": "The unwanted decay costs little charge, but some time.",
     "plotted-curves": "We could not lay our curves over the paper's.",
 }

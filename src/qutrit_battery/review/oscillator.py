@@ -38,11 +38,12 @@ def _most_efficient_rungs(case: Case) -> int:
 def no_coupling_suits_many(s: Setups) -> Finding:
     """Unlike for the spin, one can hardly find a coupling that is nearly optimal whatever the
     level, since the optimal g keeps falling."""
-    optima = _optima(s.unquenched)
+    optima, for_spin = _optima(s.unquenched), _optima(s.spin_middle)
     most, spins = _most_efficient_rungs(s.unquenched), _most_efficient_rungs(s.spin_middle)
     text = (
-        f"The optimal g falls by a factor {optima[0] / optima[-1]:.1f} along the ladder. No g "
-        f"puts more than {most} of {N} rungs within {WORDS.text} of the best rate. The spin has "
+        f"The optimal g varies by a factor {optima[0] / optima[-1]:.1f} along the ladder, against "
+        f"{max(for_spin) / min(for_spin):.1f} for the spin. No g puts more than {most} of {N} "
+        f"rungs within {WORDS.text} of the best rate, so none serves nearly all. The spin has "
         f"{efficient_rungs(s.spin_middle, s.spin_middle.g).size} with the paper's coupling, and "
         f"{spins} at most. So the contrast is there, but it is one of degree."
     )
@@ -56,14 +57,15 @@ def quench_accelerates(s: Setups) -> Finding:
     """Retuning g to the mean level speeds up charging abruptly and strongly."""
     before, _, after = np.diff(qb.charge(*s.quenched.system(), [45e3, 5e4, 51e3, 56e3]).energy)
     c, battery, _ = s.quenched.system()
-    constant = qb.charge(c, battery, qb.best_constant_coupling(c, battery), s.quenched.times)
-    ends = [run.ergotropy[-1] / N for run in (s.quenched.full, s.unquenched.full, constant)]
+    constant = c.gamma_eg * qb.charging_time(c, battery, qb.best_constant_coupling(c, battery), 0.9)
+    ends = [case.full.ergotropy[-1] / N for case in (s.quenched, s.unquenched)]
     text = (
-        f"At the end of our Fig. 10, one quench has raised the ergotropy from {ends[1]:.1%} to "
-        f"{ends[0]:.1%} of the maximum, although a better constant coupling also gives "
-        f"{ends[2]:.1%}. The quench comes at the time 500, and multiplies the power by "
-        f"{after / before:.0f}. The paper compares it with the coupling for n = 0, and does not "
-        "try the best constant one."
+        f"One quench cuts the time to 90% of the maximal ergotropy from "
+        f"{s.unquenched.time(0.9):.0f} to {s.quenched.time(0.9):.0f}, although a better constant "
+        f"coupling needs only {constant:.0f}. The quench comes at the time 500, and multiplies the "
+        f"power by {after / before:.1f}. At the end of our Fig. 10 the battery has {ends[0]:.1%} "
+        f"with it, and {ends[1]:.1%} without. The paper compares it with the coupling for n = 0, "
+        "and tries no other constant one."
     )
     return text, every(after > (1 + WORDS.size) * before, ends[0] - ends[1] > WORDS.size)
 
@@ -111,7 +113,7 @@ def slight_overestimate(s: Setups) -> Finding:
     )
 
 
-@claim("Fig. 11b", "oscillator", AS_STATED)
+@claim("Fig. 11b", "oscillator", AS_STATED, PARTLY)
 def oscillator_hotter_is_faster(s: Setups) -> Finding:
     """The ergotropy of a hotter oscillator grows at a higher rate."""
     return hotter_grows_faster(s.quenched)
@@ -133,9 +135,9 @@ def oscillator_holds(s: Setups) -> Finding:
     enough = [beta for beta in betas if s.quenched.but(beta=beta).held > 0.994]
     text = (
         f"The full model holds {listed(held, '.4f')} for beta = {BETAS_TEXT}, temperatures that "
-        "are our choice. The paper's number fits the ergotropy for beta up to about "
-        f"{max(enough, default=0):g}. It also fits the energy from the ground state, whose share "
-        f"is {s.quenched.steady.energy / N:.5f}, and the effective model, which fills completely. "
-        "The text does not decide between these readings."
+        "are our choice, since the paper's text gives none. Its bound holds for beta up to about "
+        f"{max(enough, default=0):g}. From the ground state, it is met only by the energy, whose "
+        f"share is {s.quenched.steady.energy / N:.4f}, or in the effective model, which fills "
+        "completely."
     )
     return text, graded(*(share > 0.994 for share in held))

@@ -8,7 +8,6 @@ from .claim import (
     AS_STATED,
     EXACT,
     PARTLY,
-    REPRODUCED,
     SOLVER,
     WORDS,
     Finding,
@@ -47,7 +46,7 @@ def hotter_grows_faster(case: Case) -> Finding:
     text, verdict = hotter_is_faster(case)
     cold, hot = (np.gradient(case.thermal[i].full.ergotropy).max() for i in (0, -1))
     text += f" The hottest start's steepest slope is {hot / cold:.2f} times the coldest's."
-    return text, graded(verdict == REPRODUCED, hot > cold)
+    return text, verdict if verdict == every(hot > cold) else PARTLY
 
 
 def rate_formula(case: Case, A_squared: np.ndarray) -> Finding:
@@ -71,7 +70,10 @@ def spin_rates(s: Setups) -> Finding:
 def middle_suits_many(s: Setups) -> Finding:
     """The coupling that is optimal for m = 0 is close to optimal for many levels."""
     count = efficient_rungs(s.spin_middle, s.spin_middle.g).size
-    text = f"With it, {count} of the {N} rungs run within {WORDS.text} of the best rate."
+    text = (
+        f"With it, {count} of the {N} rungs run within {WORDS.text} of the best rate. By our rule "
+        f"for words, it takes more than {WORDS.text} of the rungs to count as many."
+    )
     return text, every(count > WORDS.size * N)
 
 

@@ -23,7 +23,6 @@ from .claim import (
     every,
     graded,
     identity,
-    listed,
 )
 from .setups import Case, Setups
 
@@ -94,9 +93,9 @@ def series_sums(s: Setups) -> Finding:
         total = c.gamma_eg**0.5 / c.delta_tilde * qb.golden_rule_terms(c, g, 200)[1::2].sum()
         errors.append(abs(total / by_inversion.operators(c, qb.Battery([1]), g)[2][1, 0] - 1))
     text = (
-        f"The golden-rule series has a ratio of modulus "
-        f"{g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g} at the optimal g, so it converges only "
-        "for weaker couplings, while the closed form that the paper uses holds for any. After 200 "
+        "The series converges only on rungs for which g is below the optimum, but the paper's "
+        "results use the closed form, which holds on every rung. At the optimal g, successive "
+        f"terms have a ratio of modulus {g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g}. After 200 "
         f"orders the sum is off by {errors[0]:.1%} at half the optimal g, and by {errors[1]:.0%} "
         "at the optimum."
     )
@@ -111,18 +110,27 @@ def effective_rate(s: Setups) -> Finding:
         rate = qb.effective_rates(case.charger, case.battery, factor * case.g)[0]
         return float(abs(rate / qb.steady_current(case.charger, factor * case.g) - 1))
 
+    def lost(case: Case) -> float:
+        currents = [qb.steady_current(case.charger, x * case.g) for x in np.linspace(0.8, 1.2, 81)]
+        return 1 - qb.steady_current(case.charger, case.g) / max(currents)
+
     without, with_decay = (
         max(miss(case.but(Omega=2e-6), factor) for factor in (0.3, 1, 3))
         for case in (s.fig3, s.fig4)
     )
-    papers = [miss(s.fig4.but(Omega=x.charger.Omega)) for x in (s.fig4, s.spin_middle)]
+    drives = [s.fig4.but(Omega=x.charger.Omega) for x in (s.fig4, s.spin_middle)]
+    papers = [miss(case) for case in drives]
     exactly = "less than a millionth" if without < SOLVER.size else f"{without:.2%}"
     text = (
         f"The effective rate is off by {exactly} for a faint drive and gamma_he = 0, and by "
-        f"{listed(papers, '.0%')} with the drives and decays of Figs. 4 and 6. We compare it with "
-        "the exact current into a long uniform ladder, at the optimal g. The faint drive is "
+        f"{papers[0]:.0%} with the drive and decays of Fig. 4, where its optimal g still gives "
+        f"{1 - lost(drives[0]):.1%} of the largest current. With the drive of Fig. 6, which is at "
+        f"the edge of the paper's condition, the figures are {papers[1]:.0%} and "
+        f"{1 - lost(drives[1]):.1%}. We compare the rate with the exact current into a long "
+        "uniform ladder, which has one rate for all rungs. The faint drive is "
         "Omega = 2e-6, for which we also try 0.3 and 3 times that g. With gamma_he = gamma_eg the "
-        f"rate is then still off by up to {with_decay:.0%}, as it leaves out the way down."
+        f"rate is then still off by up to {with_decay:.0%} away from the optimum, as it leaves out "
+        "the way down."
     )
     return text, graded(
         without < SOLVER.size, with_decay < WORDS.size, *np.less(papers, WORDS.size)

@@ -26,11 +26,14 @@ from .setups import BETAS_TEXT, THREE, Case, N, Setups
 def hotter_is_faster(case: Case) -> Finding:
     """The test behind three claims."""
     half, most = ([each.time(share) for each in case.thermal] for share in (0.5, 0.9))
+    curves = np.array([each.full.ergotropy for each in case.thermal])  # (cold to hot, time)
+    lead = (np.maximum.accumulate(curves) - curves).max()
     text = (
         f"For beta = {BETAS_TEXT}, half the maximum is reached at {listed(half)}, and 90% at "
-        f"{listed(most)}."
+        f"{listed(most)}. We also chose to compare the curves at every time in the figure, where a "
+        f"colder start {'never leads' if lead < SOLVER.size else f'leads by up to {lead:.2g}'}."
     )
-    return text, every(np.diff(half) < 0, np.diff(most) < 0)
+    return text, graded(np.diff([half, most]) < 0, lead < SOLVER.size)
 
 
 def _speed_up(run: qb.Run) -> float:
@@ -156,14 +159,15 @@ def marginal_gamma_he(s: Setups) -> Finding:
     text = (
         f"On the uniform ladder, the held ergotropy drops by {1 - s.fig4.held:.2%}, and the time "
         f"to 90% grows by {times[2] / times[0] - 1:.0%}, from {times[0]:.0f} to {times[2]:.0f}. "
-        f"The decay also broadens the upper level, which alone would raise the time to "
-        f"{times[1]:.0f}. The discharge adds {times[2] / times[1] - 1:.1%} to that."
+        f"The discharge itself adds only {times[2] / times[1] - 1:.1%}. The rest comes from the "
+        f"broadening of the upper level, which alone would raise the time to {times[1]:.0f}. It is "
+        "our choice to try the comparison both with and without that broadening."
     )
     effects = 1 - s.fig4.held, times[2] / times[0] - 1, times[2] / times[1] - 1
     return text, graded(*(effect < WORDS.size for effect in effects))
 
 
-@claim("Sec. III, Fig. 2", "effective", AS_STATED)
+@claim("Sec. III, Fig. 2", "effective", WORDS)
 def charging_dominates(s: Setups) -> Finding:
     """Discharging is of higher order, so charging dominates. A later passage adds the conditions:
     gamma_eg near gamma_he, both far below gamma_hg, delta far below Delta, and an optimal g."""
@@ -178,6 +182,8 @@ def charging_dominates(s: Setups) -> Finding:
     *on_ladders, unquenched = (np.min(p[1:] / p[:-1]) for p in ladders)
     outside = s.fig4.but(delta=0.2)
     text = (
+        "We read this as the way up outweighing the way down, and test among the claims of the "
+        "appendix whether the way down is negligible. "
         "Where charging dominates, each level ends with more population than the one below. The "
         f"factor is at least {listed(on_ladders, '.1f')} for {THREE}. Without the quench, the "
         "coupling is far from optimal at the oscillator's top, and the factor there is "
@@ -189,4 +195,4 @@ def charging_dominates(s: Setups) -> Finding:
         f"gives {qb.effective_rates(outside.charger, outside.battery, outside.g)[0]:+.1e}, while "
         f"the exact current is {qb.steady_current(outside.charger, outside.g):+.1e}."
     )
-    return text, every(bias > 1, np.greater(on_ladders, 1))
+    return text, every(np.greater([bias, *on_ladders], 1 + WORDS.size))
