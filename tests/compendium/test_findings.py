@@ -34,7 +34,7 @@ LOOK_ALIKE = {
     "spin-fig06-finding": [("because # rungs", ("$g$ for $m = 0$", 2))],
     "oscillator-fig11-finding": [
         ("which holds #, but the cold start holds only #", (HOT, 3), (COLD, 3)),
-        ("which is # of the maximum for the cold start", (COLD, 4)),
+        ("passes its number, with # of the maximum", (COLD, 4)),
     ],
     "best_schedule-scores-finding": [
         ("ahead again, with #", ("oscillator | tuned quench", 1)),
