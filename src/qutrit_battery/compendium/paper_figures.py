@@ -52,7 +52,7 @@ def settings(number: int) -> list[str]:
     }
     ours = {
         3: f"the drives {drives} in panels (a) and (b), and to show both equations in (c)",
-        4: f"{thermal}, and to show both equations",
+        4: f"the finite ones among {thermal}, and to show both equations",
         6: f"to add {reference}",
         7: thermal,
         9: "to start from the ground state, the range of quench times in (a), "

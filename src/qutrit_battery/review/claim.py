@@ -44,7 +44,9 @@ RULES = (
     "recommends and with gamma_he = gamma_eg, as in Figs. 4, 7 and 11.",
     "**A claim holds *partly*** if it holds for only some of the cases or quantities that it "
     "covers, or for only some of the choices that the paper leaves to us.",
-    "**A main conclusion gets the weakest verdict** among the claims on which it rests.",
+    "**A main conclusion gets the weakest verdict** among the claims that test it directly. "
+    "That selection is ours, and the table names it. A step in the paper's argument can hold only "
+    "in part while its conclusion holds.",
 )
 
 

@@ -44,7 +44,7 @@ def no_backflow(s: Setups) -> Finding:
     text = (
         f"From an empty or a full start, the most that any of the three batteries gives back is "
         f"{max(*from_empty, *from_full) / N:.1%} of a full charge. From an empty start the energy "
-        f"{falls(from_empty.max())}. From a full one it sinks by at most "
+        f"{falls(from_empty.max())}. From a full one it dips by at most "
         f"{listed(from_full, '.2g')} for {THREE}. With gamma_he = 0, that of a full uniform "
         f"ladder {falls(drop(s.fig3, FULL))}."
     )
@@ -82,8 +82,8 @@ def maximal_ergotropy(s: Setups) -> Finding:
     twice, never = (x.steady.populations for x in (s.quenched.but(taus=[500, 1000]), s.unquenched))
     text = (
         f"The three batteries hold {listed(held, '.1%')} of the maximal ergotropy, but the state "
-        f"is only near the top level, which has {listed(top, '.0%')} of the population. With "
-        f"gamma_he = 0 it has {without:.0%}. "
+        f"is only near the top level, which has {listed(top, '.0%')} of the population "
+        f"({without:.0%} without the unwanted decay). "
         f"The numbers are for {THREE}, which has the one quench of Fig. 11. "
         f"A second quench at 1000 raises its top level to {twice[-1]:.0%}. With no quench it has "
         f"only {never[-1]:.0%}, and the level below has {never[-2]:.0%}."

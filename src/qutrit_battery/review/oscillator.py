@@ -1,6 +1,7 @@
 """Claims about the truncated oscillator, Sec. V."""
 
 import numpy as np
+import scipy
 
 import qutrit_battery as qb
 
@@ -43,9 +44,10 @@ def no_coupling_suits_many(s: Setups) -> Finding:
     text = (
         f"The optimal g varies by a factor {optima[0] / optima[-1]:.1f} along the ladder, against "
         f"{max(for_spin) / min(for_spin):.1f} for the spin. No g puts more than {most} of {N} "
-        f"rungs within {WORDS.text} of the best rate, so none serves nearly all. The spin has "
-        f"{efficient_rungs(s.spin_middle, s.spin_middle.g).size} with the paper's coupling, and "
-        f"{spins} at most. So the contrast is there, but it is one of degree."
+        f"rungs within {WORDS.text} of the best rate. For the spin the same count is {spins}, or "
+        f"{efficient_rungs(s.spin_middle, s.spin_middle.g).size} with the paper's coupling. So the "
+        "spin does better, but the contrast is one of degree: on either ladder a good coupling "
+        "suits many rungs, and none suits nearly all."
     )
     return text, graded(
         np.diff(optima) < 0, most < (1 - WORDS.size) * N, spins > (1 + WORDS.size) * most
@@ -57,15 +59,21 @@ def quench_accelerates(s: Setups) -> Finding:
     """Retuning g to the mean level speeds up charging abruptly and strongly."""
     before, _, after = np.diff(qb.charge(*s.quenched.system(), [45e3, 5e4, 51e3, 56e3]).energy)
     c, battery, _ = s.quenched.system()
-    constant = c.gamma_eg * qb.charging_time(c, battery, qb.best_constant_coupling(c, battery), 0.9)
+    guess = qb.best_constant_coupling(c, battery)
+    constant = scipy.optimize.minimize_scalar(
+        lambda factor: c.gamma_eg * qb.charging_time(c, battery, factor * guess, 0.9),
+        bounds=(0.5, 2),
+        options={"xatol": 0.01},
+    ).fun
     ends = [case.full.ergotropy[-1] / N for case in (s.quenched, s.unquenched)]
     text = (
         f"One quench cuts the time to 90% of the maximal ergotropy from "
-        f"{s.unquenched.time(0.9):.0f} to {s.quenched.time(0.9):.0f}, although a better constant "
-        f"coupling needs only {constant:.0f}. The quench comes at the time 500, and multiplies the "
-        f"power by {after / before:.1f}. At the end of our Fig. 10 the battery has {ends[0]:.1%} "
-        f"with it, and {ends[1]:.1%} without. The paper compares it with the coupling for n = 0, "
-        "and tries no other constant one."
+        f"{s.unquenched.time(0.9):.0f} to {s.quenched.time(0.9):.0f} and two cut it to "
+        f"{s.quenched.but(taus=[500, 1000]).time(0.9):.0f}, while a constant coupling that we tune "
+        f"for this target needs {constant:.0f}. The quenches come at the times 500 and 1000. The "
+        f"first multiplies the power by {after / before:.1f}. At the end of our Fig. 10 the "
+        f"battery has {ends[0]:.1%} with that quench, and {ends[1]:.1%} without. The paper "
+        "compares it with the coupling for n = 0, and tries no other constant one."
     )
     return text, every(after > (1 + WORDS.size) * before, ends[0] - ends[1] > WORDS.size)
 

@@ -44,8 +44,9 @@ def efficient_rungs(case: Case, g: float) -> np.ndarray:
 def hotter_grows_faster(case: Case) -> Finding:
     """The growth rate, read as the mean slope up to a target and as the steepest slope."""
     text, verdict = hotter_is_faster(case)
-    cold, hot = (np.gradient(case.thermal[i].full.ergotropy).max() for i in (0, -1))
-    text += f" The hottest start's steepest slope is {hot / cold:.2f} times the coldest's."
+    cold, *warm, hot = (np.gradient(each.full.ergotropy).max() for each in case.thermal)
+    ratios = listed(np.array([*warm, hot]) / cold, ".2f")
+    text += f" The steepest slopes of the warmer starts are {ratios} times that of the coldest."
     return text, verdict if verdict == every(hot > cold) else PARTLY
 
 

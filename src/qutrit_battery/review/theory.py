@@ -23,6 +23,7 @@ from .claim import (
     every,
     graded,
     identity,
+    listed,
 )
 from .setups import Case, Setups
 
@@ -93,9 +94,10 @@ def series_sums(s: Setups) -> Finding:
         total = c.gamma_eg**0.5 / c.delta_tilde * qb.golden_rule_terms(c, g, 200)[1::2].sum()
         errors.append(abs(total / by_inversion.operators(c, qb.Battery([1]), g)[2][1, 0] - 1))
     text = (
-        "The series converges only on rungs for which g is below the optimum, but the paper's "
-        "results use the closed form, which holds on every rung. At the optimal g, successive "
-        f"terms have a ratio of modulus {g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g}. After 200 "
+        "The series gives the right closed form wherever it converges, but it does so only for g "
+        "below the optimum. The paper's results use the closed form, which holds on every rung. "
+        "At the optimal g, successive terms have a ratio of modulus "
+        f"{g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g}. After 200 "
         f"orders the sum is off by {errors[0]:.1%} at half the optimal g, and by {errors[1]:.0%} "
         "at the optimum."
     )
@@ -114,23 +116,20 @@ def effective_rate(s: Setups) -> Finding:
         currents = [qb.steady_current(case.charger, x * case.g) for x in np.linspace(0.8, 1.2, 81)]
         return 1 - qb.steady_current(case.charger, case.g) / max(currents)
 
-    without, with_decay = (
-        max(miss(case.but(Omega=2e-6), factor) for factor in (0.3, 1, 3))
-        for case in (s.fig3, s.fig4)
-    )
+    faint = [[miss(case.but(Omega=2e-6), x) for x in (0.3, 1, 3)] for case in (s.fig3, s.fig4)]
+    without, with_decay = np.max(faint, axis=1)
     drives = [s.fig4.but(Omega=x.charger.Omega) for x in (s.fig4, s.spin_middle)]
     papers = [miss(case) for case in drives]
     exactly = "less than a millionth" if without < SOLVER.size else f"{without:.2%}"
     text = (
-        f"The effective rate is off by {exactly} for a faint drive and gamma_he = 0, and by "
-        f"{papers[0]:.0%} with the drive and decays of Fig. 4, where its optimal g still gives "
-        f"{1 - lost(drives[0]):.1%} of the largest current. With the drive of Fig. 6, which is at "
-        f"the edge of the paper's condition, the figures are {papers[1]:.0%} and "
-        f"{1 - lost(drives[1]):.1%}. We compare the rate with the exact current into a long "
-        "uniform ladder, which has one rate for all rungs. The faint drive is "
-        "Omega = 2e-6, for which we also try 0.3 and 3 times that g. With gamma_he = gamma_eg the "
-        f"rate is then still off by up to {with_decay:.0%} away from the optimum, as it leaves out "
-        "the way down."
+        f"The effective rate is off by {miss(s.fig3):.0%} in Fig. 3c and by {papers[0]:.0%} with "
+        f"the unwanted decay of Fig. 4, where its optimal g still gives {1 - lost(drives[0]):.1%} "
+        "of the largest current. With the drive of Fig. 6, which is at the edge of the paper's "
+        f"condition, the last two figures are {papers[1]:.0%} and {1 - lost(drives[1]):.1%}. We "
+        "compare the rate with the exact current into a long uniform ladder, which has one rate "
+        "for all rungs. We also try a faint drive, Omega = 2e-6, at 0.3, 1 and 3 times the optimal "
+        f"g. With gamma_he = 0 the rate is then off by {exactly}. With gamma_he = gamma_eg it is "
+        f"still off by {listed(faint[1], '.0%')}, as it leaves out the way down."
     )
     return text, graded(
         without < SOLVER.size, with_decay < WORDS.size, *np.less(papers, WORDS.size)

@@ -27,13 +27,19 @@ def hotter_is_faster(case: Case) -> Finding:
     """The test behind three claims."""
     half, most = ([each.time(share) for each in case.thermal] for share in (0.5, 0.9))
     curves = np.array([each.full.ergotropy for each in case.thermal])  # (cold to hot, time)
-    lead = (np.maximum.accumulate(curves) - curves).max()
+    lead = (np.maximum.accumulate(curves) - curves).max(axis=0)  # of a colder start, over time
+    ahead = case.charger.gamma_eg * case.times[lead >= SOLVER.size]
+    leads = (
+        f"leads by up to {lead.max() / N:.1%} of the full charge, though not after {ahead[-1]:.0f}"
+        if ahead.size
+        else "never leads"
+    )
     text = (
         f"For beta = {BETAS_TEXT}, half the maximum is reached at {listed(half)}, and 90% at "
         f"{listed(most)}. We also chose to compare the curves at every time in the figure, where a "
-        f"colder start {'never leads' if lead < SOLVER.size else f'leads by up to {lead:.2g}'}."
+        f"colder start {leads}."
     )
-    return text, graded(np.diff([half, most]) < 0, lead < SOLVER.size)
+    return text, graded(np.diff([half, most]) < 0, ahead.size == 0)
 
 
 def _speed_up(run: qb.Run) -> float:
@@ -159,9 +165,10 @@ def marginal_gamma_he(s: Setups) -> Finding:
     text = (
         f"On the uniform ladder, the held ergotropy drops by {1 - s.fig4.held:.2%}, and the time "
         f"to 90% grows by {times[2] / times[0] - 1:.0%}, from {times[0]:.0f} to {times[2]:.0f}. "
-        f"The discharge itself adds only {times[2] / times[1] - 1:.1%}. The rest comes from the "
-        f"broadening of the upper level, which alone would raise the time to {times[1]:.0f}. It is "
-        "our choice to try the comparison both with and without that broadening."
+        "The decay also broadens the upper level, as the paper's theory allows for, and that alone "
+        f"would raise the time to {times[1]:.0f}. The discharge adds only a further "
+        f"{times[2] / times[1] - 1:.1%}. The paper's comparison with Fig. 3 contains both effects, "
+        "and it is our choice to try the discharge alone as well."
     )
     effects = 1 - s.fig4.held, times[2] / times[0] - 1, times[2] / times[1] - 1
     return text, graded(*(effect < WORDS.size for effect in effects))
@@ -186,12 +193,13 @@ def charging_dominates(s: Setups) -> Finding:
         "appendix whether the way down is negligible. "
         "Where charging dominates, each level ends with more population than the one below. The "
         f"factor is at least {listed(on_ladders, '.1f')} for {THREE}. Without the quench, the "
-        "coupling is far from optimal at the oscillator's top, and the factor there is "
-        f"{unquenched:.2f}. "
+        "coupling is still further from the optimum at the oscillator's top, and the factor there "
+        f"is {unquenched:.2f}. "
         f"On a long uniform ladder it is at least {bias:.1f} for {len(inside)} chargers, which "
         "have delta up to a tenth of Delta, gamma_he from half to twice gamma_eg, and gamma_hg at "
-        "10 or 100 times gamma_eg. The conditions are needed: the way down has one more stage, but "
-        "both rates go as Omega squared. For Fig. 4 with delta = 0.2 and its optimal g, Eq. (15) "
+        "10 or 100 times gamma_eg. So the conclusion holds under those conditions, but counting "
+        "orders does not establish it: the way down has one more stage, and yet both rates go as "
+        "Omega squared. For Fig. 4 with delta = 0.2 and its optimal g, Eq. (15) "
         f"gives {qb.effective_rates(outside.charger, outside.battery, outside.g)[0]:+.1e}, while "
         f"the exact current is {qb.steady_current(outside.charger, outside.g):+.1e}."
     )
