@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import validation as check
-from ..conserved_charge import find_charges
 from ..validation import Array
+from .conserved_charge import find_charges
 from .equation import Operators
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ import numpy as np
 import scipy
 
 from .. import validation as check
-from ..partition import ZERO, partition, present
 from ..validation import Array
+from .partition import ZERO, partition, present
 
 if TYPE_CHECKING:
     from qutip import Qobj

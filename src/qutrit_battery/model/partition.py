@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import validation as check
-from .validation import Array
+from .. import validation as check
+from ..validation import Array
 
 MAX_STATES = 1500
 ZERO = 1e-13  # relative to the largest element

@@ -12,7 +12,7 @@ from bisect import bisect_left
 import numpy as np
 import scipy
 
-from .validation import Array
+from ..validation import Array
 
 
 def find_charges(H: Array, jumps: list[Array], exchange: Array) -> tuple[Array, int]:
