@@ -7,9 +7,9 @@ from pytest import approx
 from systems import pair
 
 import qutrit_battery as qb
+from qutrit_battery.analysis import outcomes
 from qutrit_battery.analysis.currents import lone_charger
 from qutrit_battery.analysis.fluxonium import circuit, purcell_loss, with_fourth_level
-from qutrit_battery.compendium import outcomes
 from qutrit_battery.parameters.defaults import defaults
 from qutrit_battery.parameters.systems import make_device
 

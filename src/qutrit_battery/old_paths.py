@@ -22,9 +22,13 @@ MOVED = {
     "compendium.cli": "commands.cli",
     "compendium.fluxonium": "analysis.fluxonium",
     "compendium.moments": "review.moments",
+    "compendium.outcomes": "analysis.outcomes compendium.diagnosis",
     "compendium.overlay": "commands.overlay commands.distances",
     "compendium.parameters": "parameters.systems",
-    "compendium.scales": "compendium.outcomes analysis.time_axis analysis.quench",
+    "compendium.rivals": "analysis.rivals",
+    "compendium.scales": (
+        "analysis.outcomes compendium.diagnosis analysis.time_axis analysis.quench"
+    ),
     "compendium.sweeps": "sweeps.run",
     "conserved_charge": "model.conserved_charge",
     "dynamics": "analysis.charging analysis.run",

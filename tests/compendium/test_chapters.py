@@ -13,7 +13,7 @@ import qutrit_battery as qb
 from qutrit_battery import plotting
 from qutrit_battery.analysis.quench import auto_quench_time
 from qutrit_battery.commands import chapters
-from qutrit_battery.compendium import outcomes, prose
+from qutrit_battery.compendium import diagnosis, prose
 from qutrit_battery.compendium.notebook import Chapter, num
 from qutrit_battery.compendium.typesetting import MENTION
 from qutrit_battery.parameters.defaults import defaults, parameters_cell
@@ -224,4 +224,4 @@ def test_the_committed_device_shows_its_cut_and_its_resonator():
 )
 def test_a_user_is_told_whether_the_cut_decides(battery, words):
     charger = qb.Charger(Omega=0.01, gamma_he=0.03 if battery.anharmonicity else 0.01)
-    assert words in outcomes.beyond_the_cut(charger, battery, 0.035)
+    assert words in diagnosis.beyond_the_cut(charger, battery, 0.035)

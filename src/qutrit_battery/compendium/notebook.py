@@ -34,10 +34,10 @@ from . import (
     EXPORT_VARIABLE,
     FORMAT_VARIABLE,
     PDF_VARIABLE,
+    diagnosis,
     downloads,
     figure_data,
     first_cell,
-    outcomes,
     prose,
     symbols,
 )
@@ -121,7 +121,7 @@ class Chapter:
 
     def warn(self, charger: AnyCharger, battery: Battery, g: float | Schedule) -> None:
         """If the scheme fails for this system, say so and why."""
-        if text := outcomes.trouble(charger, battery, g):
+        if text := diagnosis.trouble(charger, battery, g):
             say(text)
 
     def auto(self, name: str, rule: Callable[[], Any]) -> Any:

@@ -11,12 +11,12 @@ import qutip
 from scipy.integrate import simpson
 from scipy.optimize import brentq, minimize
 
-from ..analysis.charging import charge
-from ..analysis.charging_time import charging_time
 from ..model.battery import Battery
 from ..model.equation import AnyCharger
 from ..validation import Array
 from . import outcomes
+from .charging import charge
+from .charging_time import charging_time
 
 TARGET = 0.9  # the share that counts as charged
 

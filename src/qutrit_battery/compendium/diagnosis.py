@@ -1,0 +1,77 @@
+"""Sentences that tell a user what goes wrong in their run, and why."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..analysis.outcomes import backward_rungs, held, never_settles, with_higher_cuts
+from ..analysis.steady_state import steady_state
+from ..model.battery import Battery
+from ..model.charger import Charger
+from ..model.equation import AnyCharger
+from ..model.schedule import Schedule, as_schedule
+
+
+def beyond_the_cut(charger: Charger, battery: Battery, g: float) -> str:
+    """A sentence on whether the top level decides what a uniform ladder or an oscillator holds."""
+    if battery.kind not in ("uniform", "oscillator"):
+        return "This battery's top level is its own, and not a cut."
+    ends, converged = with_higher_cuts(charger, battery, g)
+    highest, cut = ends[max(ends)], f"The cut at $N = {battery.N}$"
+    if converged and len(ends) == 1:
+        return f"{cut} does not decide what it holds."
+    if converged:
+        return (
+            f"**{cut} decides this result.** Without it, the energy "
+            f"settles at {highest.energy:.3f} and the ergotropy at {highest.ergotropy:.3f}."
+        )
+    if len(ends) == 1 or any(np.isnan(end.energy) for end in ends.values()):
+        return "Whether the cut decides this result is not known."
+    return (
+        f"**{cut} decides this result.** With $N = {max(ends)}$ the energy would be "
+        f"{highest.energy:.1f}."
+    )
+
+
+def trouble(charger: AnyCharger, battery: Battery, g: float | Schedule) -> str:
+    """What goes wrong in this run and why, or nothing if the scheme works."""
+    if isinstance(charger, Charger):
+        if not charger.Omega and not charger.imperfections:
+            return "**This battery does not charge**, because there is no drive."
+        if not as_schedule(g).couplings[-1]:
+            return "**This battery does not charge**, because the coupling $g$ is zero."
+        if never_settles(charger, battery, g):
+            return (
+                "**The battery fills, but the qutrit never settles.** Its level $h$ does not "
+                "decay, so beside a full battery it swings between $g$ and $h$ for ever."
+            )
+        if sentence := backwards(charger, battery, g):
+            return sentence
+    if battery.loss:
+        with_loss, without = (held(charger, x, g) for x in (battery, replace(battery, loss=0)))
+        if with_loss.ergotropy < without.ergotropy / 2:
+            return "**This battery stays far from full**, because its own loss outruns the charger."
+    return why_not_held(charger, battery, g)
+
+
+def why_not_held(charger: AnyCharger, battery: Battery, g: float | Schedule) -> str:
+    """A sentence on why there is no one steady state, or nothing where there is."""
+    try:
+        steady_state(charger, battery, g)
+    except ValueError as error:
+        return f"T{str(error)[1:]}."
+    return ""
+
+
+def backwards(charger: Charger, battery: Battery, g: float | Schedule) -> str:
+    """A sentence on the rungs that the charger itself drives downwards, if there are any."""
+    down = backward_rungs(charger, battery, g)
+    if not down.any():
+        return ""
+    ways = {r"the leak $\gamma_{he}$": charger.gamma_he, "a warm bath": charger.n_eg}
+    cause = " and ".join(name for name, size in ways.items() if size)
+    return (
+        f"**The ratchet runs backwards** on {down.sum()} of {battery.N} rungs, first above level "
+        f"{down.argmax()}. The battery discharges there, because the way down through {cause} is "
+        "faster than the way up. The effective rate, Eq. (15), leaves that way out."
+    )
