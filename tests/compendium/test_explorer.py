@@ -172,3 +172,10 @@ def test_the_starting_curve_stays_as_a_ghost_until_the_next_preset(visit):
     assert ghosts.last.bounding_box()["width"] < whole / 6  # it was over much sooner
     page.get_by_role("button", name="Fig. 6").click()
     expect(ghosts).to_have_count(0)
+
+
+def test_a_narrow_peak_counts_as_saturation(visit):
+    settings = {"N": 1, "Omega": 0.05, "Delta": 0, "delta": 0, "g": 0.05, "fraction": 0.9823}
+    settings |= {"gamma_hg": 1e-3, "gamma_eg": 1e-5, "gamma_he": 0, "gamma_eg_t_max": 0.001}
+    page = visit(settings)
+    assert float(page.locator(".qb-time td").first.inner_text()) == pytest.approx(44.2e-5, rel=0.02)

@@ -5,6 +5,7 @@ import { roundUp } from "./draw.js";
 
 const POINTS = 201;
 const TOLERANCE = 2e-5; // in the ergotropy, for one step
+const SAMPLES = 16; // in each step, one for each degree of its polynomial
 const BUDGET = 4e6; // steps times unknowns
 
 const sum = (values, term) => values.reduce((total, value, i) => total + term(value, i), 0);
@@ -100,15 +101,15 @@ class Path {
     return rows;
   }
 
-  // Step on until `end`, or until `enough` says so of the populations.
-  *advance(end, enough = () => false) {
+  // Step on until `end`, or until `excess` of the populations has reached zero.
+  *advance(end, excess = () => -1) {
     const compose = (row) => combine(row, this.Z);
     const [atStart, series] = [compose(this.atStart), this.series.map(compose)];
     const atEnd = combine(
       series.map(() => 1),
       series,
     );
-    while (this.t < end && !enough(this.read(this.y))) {
+    while (this.t < end && excess(this.read(this.y)) < 0) {
       if (++this.attempts * (this.size + 200) > BUDGET) throw Error("it oscillates for too long");
       const h = Math.min(this.h, end - this.t);
       const rows = this.increments(h);
@@ -157,19 +158,29 @@ class Path {
     return distance(low, high) < 1e-7 ? low : null;
   }
 
-  // The first time at which `test` holds of the populations, to within a quarter of a step.
-  firstTime(test) {
-    let early = 0;
+  // The first time at which `excess` of the populations reaches zero.
+  firstTime(excess) {
+    const f = (t) => excess(this.at(t));
+    const bisect = (early, late, passed) => {
+      for (let i = 0; i < 30; i++) {
+        const middle = (early + late) / 2;
+        [early, late] = passed(middle) ? [early, middle] : [middle, late];
+      }
+      return late;
+    };
+    let [before, last] = Array(2).fill({ t: 0, value: f(0) });
     for (const { start, h } of this.steps) {
-      for (let late = start + h / 4; late < start + 1.1 * h; late += h / 4) {
-        if (test(this.at(late))) {
-          for (let i = 0; i < 30; i++) {
-            const middle = (early + late) / 2;
-            [early, late] = test(this.at(middle)) ? [early, middle] : [middle, late];
-          }
-          return late;
+      for (let i = 1; i <= SAMPLES; i++) {
+        const t = start + (i * h) / SAMPLES;
+        const value = f(t);
+        let reached = value >= 0 && t;
+        // A peak between two samples may pass zero, though neither of them does.
+        if (last.value > before.value && last.value > value) {
+          const peak = bisect(before.t, t, (x) => f(x + 1e-6 * (t - before.t)) < f(x));
+          reached = f(peak) >= 0 && peak;
         }
-        early = late;
+        if (reached) return bisect(reached > last.t ? last.t : before.t, reached, (x) => f(x) >= 0);
+        [before, last] = [last, { t, value }];
       }
     }
     return Infinity;
@@ -195,7 +206,7 @@ export function* solve(v, data) {
   const limits = paths.map((path) => path.steady());
   let end = (v.gamma_eg_t_max === "auto" ? 3000 : v.gamma_eg_t_max) / v.gamma_eg;
   if (v.gamma_eg_t_max === "auto" && limits[0] && distance(start, limits[0]) > 0.02) {
-    const settled = (p) => distance(p, limits[0]) < 0.02;
+    const settled = (p) => 0.02 - distance(p, limits[0]);
     yield* full.advance(Infinity, settled);
     end = roundUp(1.05 * v.gamma_eg * full.firstTime(settled)) / v.gamma_eg;
   }
@@ -207,7 +218,7 @@ export function* solve(v, data) {
     // As `saturation_time`. An empty battery has none, and the steady value itself is never reached.
     let time = held >= 1e-6 ? Infinity : NaN;
     if (time && v.fraction < 1) {
-      const saturated = (p) => ergotropyOf(p) >= v.fraction * held * v.N;
+      const saturated = (p) => ergotropyOf(p) - v.fraction * held * v.N;
       yield* path.advance(Infinity, saturated);
       time = v.gamma_eg * path.firstTime(saturated);
     }
