@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from .. import validation as check
@@ -33,16 +32,10 @@ def to_qutip(charger: AnyCharger, battery: Battery, g: float) -> tuple[Qobj, lis
     """
     import qutip
 
-    size = battery.N + 1
-    dims = [*charger.operators.dims, size]
+    dims = [*charger.operators.dims, battery.N + 1]
 
     def operator(term: Term) -> Qobj:
-        weights = np.ones(size) if term.battery is None else term.battery
-        of_battery = scipy.sparse.eye(size, k=-term.shift) @ scipy.sparse.diags(weights)
-        matrix = scipy.sparse.csr_matrix(
-            scipy.sparse.kron(scipy.sparse.csr_matrix(term.charger), of_battery)
-        )
-        return qutip.Qobj(matrix.astype(complex), dims=[dims, dims])
+        return qutip.Qobj(term.matrix(battery.N), dims=[dims, dims])
 
     hamiltonian, jumps = full_equation(charger.operators, battery, check.number("g", g, 0))
     return sum(map(operator, hamiltonian)), [operator(jump) for jump in jumps]
@@ -75,7 +68,7 @@ def reference_states(
     size = times.size * int(np.prod(dims)) ** 2
     what = f"output size ({times.size} times at N = {battery.N})"
     check.within_limit(what, size, check.MAX_OUTPUT, "unreduced QuTiP")
-    rho = qutip.Qobj(read_initial(initial, system).matrix(), dims=[dims, dims])
+    rho = qutip.Qobj(read_initial(initial, system).matrix().toarray(), dims=[dims, dims])
     settings = {"method": "vern7", "atol": 1e-12, "rtol": 1e-10, "nsteps": 10**9}
     settings |= {"normalize_output": False, **(options or {})}
 

@@ -6,9 +6,10 @@
 X is the charger's step that raises the battery. The jumps are the charger's and, with loss, A.
 """
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+import scipy
 
 from ..validation import Array
 from .battery import Battery
@@ -42,6 +43,13 @@ class Term(NamedTuple):
     charger: Array  # (d, d)
     battery: Array | None = None  # (N + 1,); None leaves the battery alone
     shift: int = 0
+
+    def matrix(self, N: int) -> Any:
+        """As a sparse matrix, in which |level i, battery n> has the index i (N + 1) + n."""
+        weights = np.ones(N + 1) if self.battery is None else self.battery
+        of_battery = scipy.sparse.eye(N + 1, k=-self.shift) @ scipy.sparse.diags(weights)
+        of_charger = scipy.sparse.csr_matrix(self.charger, dtype=complex)
+        return scipy.sparse.kron(of_charger, of_battery, format="csr")
 
 
 class Equation(NamedTuple):

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import scipy
 
 from ..model.equation import Operators
 from ..states import Diagonals
@@ -69,10 +71,9 @@ class JointState:
             diagonals |= {k: rho.diagonal(-k) for k in np.unique(np.abs(n - m)).tolist()}
         return diagonals
 
-    def matrix(self) -> Array:
-        """The whole of it, dense."""
-        size = int(np.prod(self.dims)) * (self.N + 1)
-        rho = np.zeros((size, size), dtype=complex)
-        rho[self.bra, self.ket] = self.values.conj()
-        rho[self.ket, self.bra] = self.values
-        return rho
+    def matrix(self) -> Any:
+        """The whole of it, as a sparse matrix."""
+        size, off = int(np.prod(self.dims)) * (self.N + 1), self.ket != self.bra
+        rows, columns = np.append(self.ket, self.bra[off]), np.append(self.bra, self.ket[off])
+        values = np.append(self.values, self.values[off].conj()).astype(complex)
+        return scipy.sparse.csr_matrix((values, (rows, columns)), shape=(size, size))
