@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
 import qutip
-from systems import DEFAULT, STRONG
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy.linalg import expm
+from systems import DEFAULT, STRONG, by_hand
 
 import qutrit_battery as qb
 from qutrit_battery.analysis.charging_time import saturation_time
@@ -71,3 +74,63 @@ def test_the_papers_quench_saturates_though_it_never_charges_to_99_per_cent():
 def test_a_battery_that_ends_empty_has_no_saturation_time():
     backwards = qb.Charger(delta=0.2, gamma_he=0.01), qb.Battery.uniform(50)
     assert np.isnan(saturation_time(*backwards, qb.optimal_coupling(*backwards)))
+
+
+DOWN, RUNG = qutip.destroy(2), qb.Battery.uniform(1)
+
+
+def excited_atom(detuning=0.0, decay=0.0):
+    return qb.CustomCharger(detuning * DOWN.dag() * DOWN, [decay**0.5 * DOWN], DOWN, start=1)
+
+
+@pytest.mark.parametrize(
+    ("charger", "g", "fraction", "expected"),
+    [
+        (excited_atom(), 0.1, 0.999, np.arccos(-0.999) / 0.2),  # 15.484
+        (excited_atom(decay=5e-4), 0.1, 0.99, 15.37),
+        (qb.Charger(0.05, 0, 0, 1e-3, 1e-5, 1e-4), 0.05, 0.982, 44.14),
+    ],
+)
+def test_a_narrow_peak_is_not_missed(charger, g, fraction, expected):
+    assert qb.charging_time(charger, RUNG, g, fraction) == pytest.approx(expected, abs=0.005)
+
+
+@given(st.integers(0, 10_000), st.booleans())
+def test_a_target_just_below_a_peak_is_met_at_that_peak(seed, coherent):
+    random = np.random.default_rng(seed)
+    rates = 10 ** random.uniform(-6, -2, 3)
+    charger = qb.Charger(random.uniform(0.03, 0.1), *random.normal(0, 0.03, 2), *rates)
+    battery, g = qb.Battery(random.uniform(0.7, 1.5, 1 + seed % 2)), random.uniform(0.03, 0.1)
+    size = battery.N + 1
+    ket = (qutip.basis(size, 0) + 0.2 * coherent * qutip.basis(size, 1)).unit()
+    dt, y = 0.05, (qutip.fock_dm(3, 0) & ket.proj()).full().ravel("F")
+    step, states = expm(dt * qutip.liouvillian(*by_hand(charger, battery, g)).full()), [y]
+    for _ in range(8000):
+        states.append(step @ states[-1])
+    rho = np.einsum("tinim->tnm", np.reshape(states, (-1, 3, size, 3, size)))
+    levels = np.arange(size)
+    work = np.einsum("tnn->tn", rho).real @ levels - np.linalg.eigvalsh(rho) @ levels[::-1]
+    target = work.max() - 1e-5
+    assume(target > 0)
+    time = qb.charging_time(charger, battery, g, target / battery.N, initial=ket)
+    assert time == pytest.approx(dt * np.argmax(work >= target), abs=dt)
+
+
+@pytest.mark.parametrize(
+    ("charger", "initial"),
+    [
+        (excited_atom(detuning=0.1), None),
+        (qb.Charger(0.05, 0.1, 0.03, 0, 0, 0), None),
+        (qb.Charger(0.05, 0.1, 0.03, 0, 0, 0), qutip.coherent(2, 0.3)),
+    ],
+)
+def test_a_closed_system_that_lacks_the_energy_never_arrives(charger, initial):
+    assert qb.charging_time(charger, RUNG, 0.05, initial=initial) == np.inf
+
+
+def test_endless_swings_just_short_of_the_target_are_named(monkeypatch):
+    monkeypatch.setattr("qutrit_battery.solver.crossing.MAX_SEARCHES", 200)
+    atom = excited_atom(detuning=0.1)  # it hands over 0.8, of which 0.6 is ergotropy
+    assert qb.charging_time(atom, RUNG, 0.1, 0.5999) < np.pi / np.sqrt(0.05)
+    with pytest.raises(qb.ToleranceError, match="barely damped.*too many swings"):
+        qb.charging_time(atom, RUNG, 0.1, 0.6001)

@@ -14,7 +14,8 @@ from ..model.equation import AnyCharger, Operators
 from ..model.ergotropy import extractable
 from ..model.schedule import Schedule, as_schedule
 from ..model.system import System
-from ..solver.crossing import SAMPLES, first_crossing, swing, unresolved, zoom
+from ..solver.crossing import SAMPLES, Search, bulges, first_zero, swing, unresolved
+from ..solver.exponential import Leap
 from ..solver.joint_state import JointState
 from ..solver.propagator import Propagator, Stats
 from ..solver.sector import Sector
@@ -26,6 +27,8 @@ from .initial import read_initial
 from .steady_state import steady_state
 
 LONGEST = 1e60
+MAX_FOLLOWED = 4000  # radians of fast swings that we sample one by one in a coherent state
+MAX_CLOSED = 600  # states of a closed system that we diagonalise
 ROUGH = 1e-5  # a tolerance that rounding errors rarely reach
 
 
@@ -107,30 +110,42 @@ def _search(
         excess = extractable(populations, populations, energies) - target
         return np.array([excess, populations @ energies])
 
-    crossing, candidates, ringing_until = math.inf, [], 0.0
+    search = Search(resolution=tolerance * energies[-1])
+    crossing, candidates = math.inf, []
+    followed_until = ringing_until = 0.0
     for step in _hopeful_steps(sector, start, schedule, target, tolerance, coherent=sectors > 1):
-        crossing = first_crossing(step, partial(measures, step), tolerance * energies[-1])
+        crossing = search.within(step, partial(measures, step))
         if sectors > 1:
-            times = step.start + (step.end - step.start) * SAMPLES
-            energy = measures(step, times)[1]
-            if energy.max() >= target:  # the ergotropy is at most the energy
+            times = np.unique(
+                np.append(step.start + (step.end - step.start) * SAMPLES[:-1], step.end)
+            )
+            energy = measures(step, times)[1:]
+            # The ergotropy is at most the energy.
+            if energy.max() + bulges(times, energy).max() >= target:
+                if (
+                    isinstance(step, Leap)
+                    and times.size == SAMPLES.size
+                    and swing(step, energy[0]) > 100 * tolerance * target
+                ):
+                    fine = step.exponentials.h * np.arange(MAX_FOLLOWED)
+                    times = np.append(times, fine[(step.start < fine) & (fine < step.end)])
+                    followed_until, ringing_until = fine[-1], step.end
                 candidates.append(times[times <= min(crossing, check.MAX_TIME)])
-                if swing(step, energy) > 100 * tolerance * target:
-                    ringing_until = step.end
         if crossing < math.inf:
             break
     if not candidates:
         return crossing
 
-    def excess(times: Array) -> Array:
+    def with_coherences(times: Array) -> Array:
         options: dict[str, Any] = {"initial": start, "model": system.model, "tolerance": tolerance}
         run = charge(system.charger, system.battery, schedule, times, **options)
-        return np.asarray(run.ergotropy - target)
+        return np.array([run.ergotropy - target, run.energy])
 
-    times = np.unique(np.concatenate([*candidates, [crossing] * (crossing <= check.MAX_TIME)]))
-    at_once = check.MAX_OUTPUT // (sectors * energies.size)
-    crossing = min(crossing, zoom(excess, times, at_once))
-    if crossing < ringing_until:
+    times = np.concatenate([*candidates, [crossing] * (crossing <= check.MAX_TIME)])
+    if times.size:
+        at_once = check.MAX_OUTPUT // (sectors * energies.size)
+        crossing = min(crossing, first_zero(with_coherences, times, search.resolution, at_once))
+    if followed_until < crossing < ringing_until:
         raise unresolved(crossing)
     return crossing
 
@@ -149,6 +164,8 @@ def _hopeful_steps(
     within_reach = energies[np.minimum(levels, layout.N)]
     y = layout.pack(start)
     for begin, end, g in schedule.segments():
+        if end == math.inf and _highest_energy(sector, y, g) < target:
+            return
         propagator = Propagator(sector, y, g, begin, end, tolerance, Stats())
         for step in propagator.steps():
             if step.end == math.inf:
@@ -168,6 +185,22 @@ def _hopeful_steps(
             # The trace distance to a fixed point never grows, and bounds the ergotropy to come.
             if certain and ceiling + 4 * energies[-1] * np.abs(y - limit).sum() < target:
                 return
+
+
+def _highest_energy(sector: Sector, y: Array, g: float) -> float:
+    """A bound on all later energies of a small closed system, which never settles; else inf.
+
+    In the eigenbasis of H, <E> = sum of rho_ab E_ba exp(-i w_ab t): let every term peak at once.
+    """
+    layout, (hamiltonian, jumps) = sector.layout, sector.system.equation(g)
+    damped = any(L.charger.any() and (L.battery is None or L.battery.any()) for L in jumps)
+    if damped or layout.d * (layout.N + 1) > MAX_CLOSED:
+        return math.inf
+    H = sum(term.matrix(layout.N).toarray() for term in hamiltonian)
+    states = np.linalg.eigh(H)[1]
+    rho = states.conj().T @ layout.unpack(y).matrix().toarray() @ states
+    energy = (states.conj().T * np.tile(sector.system.battery.energies, layout.d)) @ states
+    return float(np.abs(rho * energy.T).sum()) * (1 + 1e-12)
 
 
 def _greatest_gain(charger: Operators, N: int) -> int:

@@ -9,16 +9,18 @@ from typing import Any, Protocol
 import numpy as np
 import qutip
 from scipy.integrate import simpson
-from scipy.optimize import brentq, minimize
+from scipy.optimize import minimize
 
 from ..model.battery import Battery
 from ..model.equation import AnyCharger
+from ..solver.crossing import first_zero
 from ..validation import Array
 from . import outcomes
 from .charging import charge
 from .charging_time import charging_time
 
 TARGET = 0.9  # the share that counts as charged
+MAX_SAMPLES = 2000
 
 
 class Rival(Protocol):
@@ -98,13 +100,17 @@ class DrivenAtom:
 
     @cached_property
     def wait(self) -> float:
-        def short_of_target(t: float) -> float:
-            return float(self.follow(np.array([t]))[0][0] - TARGET * (self._size - 1))
+        def excess(times: Array) -> Array:
+            return np.array([self.follow(times)[0] - TARGET * (self._size - 1)])
 
         if self.held <= TARGET:
             return math.inf
-        slowest = np.sort(np.abs(self._modes[0].real))[1]
-        return float(brentq(short_of_target, 0, 40 / slowest, rtol=1e-8))
+        # Even samples while the fast modes may ring, and then ever sparser ones.
+        rates = self._modes[0]
+        fastest, slowest = np.abs(rates).max(), np.sort(np.abs(rates.real))[1]
+        ringing = np.arange(0, 5 / self._gamma, 1 / fastest)[:MAX_SAMPLES]
+        times = np.append(ringing, np.geomspace(1 / fastest, 40 / slowest, 200))
+        return first_zero(excess, times, resolution=1e-8)
 
     def follow(self, times: Array) -> tuple[Array, Array, Array, Array]:
         rates, modes = self._modes
