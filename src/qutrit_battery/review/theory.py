@@ -138,8 +138,8 @@ def effective_rate(s: Setups) -> Finding:
 
 @claim("Eqs. (16), (17)", "effective", SOLVER)
 def optimum(s: Setups) -> Finding:
-    """The rate peaks where (g A_n)^2 is the modulus of the detunings' product, at the height of
-    Eq. (17)."""
+    """The rate peaks where (g A_n)^2 is the modulus of the detunings' product, and the paper's
+    closed form gives the height of that peak."""
     c, rung = s.fig4.charger, qb.Battery([1])
     best = minimize_scalar(
         lambda g: -(abs(by_inversion.operators(c, rung, g)[2][1, 0]) ** 2),
