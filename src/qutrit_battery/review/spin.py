@@ -42,12 +42,15 @@ def efficient_rungs(case: Case, g: float) -> np.ndarray:
 
 
 def hotter_grows_faster(case: Case) -> Finding:
-    """The growth rate, read as the mean slope up to a target and as the steepest slope."""
-    text, verdict = hotter_is_faster(case)
-    cold, *warm, hot = (np.gradient(each.full.ergotropy).max() for each in case.thermal)
-    ratios = listed(np.array([*warm, hot]) / cold, ".2f")
-    text += f" The steepest slopes of the warmer starts are {ratios} times that of the coldest."
-    return text, verdict if verdict == every(hot > cold) else PARTLY
+    """A higher growth rate, read both as being ahead and as a shorter climb."""
+    text, ahead = hotter_is_faster(case)
+    climbs = [each.time(0.9) - each.time(0.1) for each in case.thermal]
+    text += (
+        " The rate can also be read from how long the climb itself takes, and from 10% to 90% it "
+        f"takes {listed(climbs)}. These readings are ours, and we ask that each hotter start wins "
+        "in all of them."
+    )
+    return text, ahead if ahead == every(np.diff(climbs) < 0) else PARTLY
 
 
 def rate_formula(case: Case, A_squared: np.ndarray) -> Finding:
@@ -152,7 +155,7 @@ def spin_holds(s: Setups) -> Finding:
     return text, every(s.spin_middle.held > 0.995)
 
 
-@claim("Fig. 7b", "spin", AS_STATED)
+@claim("Fig. 7b", "spin", AS_STATED, PARTLY)
 def spin_hotter_is_faster(s: Setups) -> Finding:
     """The ergotropy of a hotter spin grows at a higher rate."""
     return hotter_grows_faster(s.spin_middle)
