@@ -45,8 +45,8 @@ RULES = (
     "**A claim holds *partly*** if it holds for only some of the cases or quantities that it "
     "covers, or for only some of the choices that the paper leaves to us.",
     "**A main conclusion gets the weakest verdict** among the claims that test it directly. "
-    "That selection is ours, and the table names it. A step in the paper's argument can hold only "
-    "in part while its conclusion holds.",
+    "That selection is ours, and the table names it. A conclusion may hold even if a step "
+    "towards it holds only in part, and misprints do not count against it.",
 )
 
 

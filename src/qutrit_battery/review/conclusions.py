@@ -29,7 +29,7 @@ CONCLUSIONS = {
         "middle-overtakes",
         "middle-suits-many",
     ),
-    "An oscillator charges much faster if the coupling is quenched on the way.": (
+    "An oscillator charges much faster with a quenched coupling than if it keeps its first one.": (
         "quench-accelerates",
         "quench-plateau",
         "more-quenches",

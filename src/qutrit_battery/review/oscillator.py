@@ -45,12 +45,14 @@ def no_coupling_suits_many(s: Setups) -> Finding:
         f"The optimal g varies by a factor {optima[0] / optima[-1]:.1f} along the ladder, against "
         f"{max(for_spin) / min(for_spin):.1f} for the spin. No g puts more than {most} of {N} "
         f"rungs within {WORDS.text} of the best rate. For the spin the same count is {spins}, or "
-        f"{efficient_rungs(s.spin_middle, s.spin_middle.g).size} with the paper's coupling. So the "
-        "spin does better, but the contrast is one of degree: on either ladder a good coupling "
-        "suits many rungs, and none suits nearly all."
+        f"{efficient_rungs(s.spin_middle, s.spin_middle.g).size} with the paper's coupling. "
+        "Our test is that the oscillator's optimum falls from each rung to the next, and that its "
+        f"count is more than {WORDS.text} short of the whole ladder and of the spin's best count. "
+        "The contrast is one of degree: on either ladder a good coupling suits many rungs, and "
+        "none suits nearly all."
     )
     return text, graded(
-        np.diff(optima) < 0, most < (1 - WORDS.size) * N, spins > (1 + WORDS.size) * most
+        np.diff(optima) < 0, most < (1 - WORDS.size) * N, most < (1 - WORDS.size) * spins
     )
 
 
@@ -67,13 +69,14 @@ def quench_accelerates(s: Setups) -> Finding:
     ).fun
     ends = [case.full.ergotropy[-1] / N for case in (s.quenched, s.unquenched)]
     text = (
-        f"One quench cuts the time to 90% of the maximal ergotropy from "
-        f"{s.unquenched.time(0.9):.0f} to {s.quenched.time(0.9):.0f} and two cut it to "
-        f"{s.quenched.but(taus=[500, 1000]).time(0.9):.0f}, while a constant coupling that we tune "
-        f"for this target needs {constant:.0f}. The quenches come at the times 500 and 1000. The "
-        f"first multiplies the power by {after / before:.1f}. At the end of our Fig. 10 the "
-        f"battery has {ends[0]:.1%} with that quench, and {ends[1]:.1%} without. The paper "
-        "compares it with the coupling for n = 0, and tries no other constant one."
+        "One quench cuts the time to 90% of the maximal ergotropy from "
+        f"{s.unquenched.time(0.9):.0f} to {s.quenched.time(0.9):.0f}, in lifetimes of the "
+        f"qutrit's level e, and two cut it to {s.quenched.but(taus=[500, 1000]).time(0.9):.0f}, "
+        f"while a constant coupling that we tune for this target needs {constant:.0f}. The paper's "
+        "only baseline is the coupling for n = 0. The quenches come at the times 500 and "
+        f"1000, and the first multiplies the power by {after / before:.1f}. At the end of our "
+        f"Fig. 10 the battery has {ends[0]:.1%} with the single quench at 500, and {ends[1]:.1%} "
+        "with none."
     )
     return text, every(after > (1 + WORDS.size) * before, ends[0] - ends[1] > WORDS.size)
 

@@ -94,8 +94,8 @@ def series_sums(s: Setups) -> Finding:
         total = c.gamma_eg**0.5 / c.delta_tilde * qb.golden_rule_terms(c, g, 200)[1::2].sum()
         errors.append(abs(total / by_inversion.operators(c, qb.Battery([1]), g)[2][1, 0] - 1))
     text = (
-        "The series gives the right closed form wherever it converges, but it does so only for g "
-        "below the optimum. The paper's results use the closed form, which holds on every rung. "
+        "The series sums to the right closed form, but it converges only on rungs where g is below "
+        "that rung's optimum. The paper's results use the closed form, which holds on every rung. "
         "At the optimal g, successive terms have a ratio of modulus "
         f"{g**2 / abs(c.Delta_tilde * c.delta_tilde):.4g}. After 200 "
         f"orders the sum is off by {errors[0]:.1%} at half the optimal g, and by {errors[1]:.0%} "
@@ -122,10 +122,11 @@ def effective_rate(s: Setups) -> Finding:
     papers = [miss(case) for case in drives]
     exactly = "less than a millionth" if without < SOLVER.size else f"{without:.2%}"
     text = (
-        f"The effective rate is off by {miss(s.fig3):.0%} in Fig. 3c and by {papers[0]:.0%} with "
-        f"the unwanted decay of Fig. 4, where its optimal g still gives {1 - lost(drives[0]):.1%} "
-        "of the largest current. With the drive of Fig. 6, which is at the edge of the paper's "
-        f"condition, the last two figures are {papers[1]:.0%} and {1 - lost(drives[1]):.1%}. We "
+        f"The effective rate is off by {miss(s.fig3):.0%} with the values of Fig. 3c, and by "
+        f"{papers[0]:.0%} with the unwanted decay of Fig. 4, where its optimal g still gives "
+        f"{1 - lost(drives[0]):.1%} of the largest current. If we add the drive of Fig. 6, which "
+        f"is at the edge of the paper's condition, the rate is off by {papers[1]:.0%}, and its "
+        f"optimal g gives {1 - lost(drives[1]):.1%}. We "
         "compare the rate with the exact current into a long uniform ladder, which has one rate "
         "for all rungs. We also try a faint drive, Omega = 2e-6, at 0.3, 1 and 3 times the optimal "
         f"g. With gamma_he = 0 the rate is then off by {exactly}. With gamma_he = gamma_eg it is "
@@ -138,8 +139,8 @@ def effective_rate(s: Setups) -> Finding:
 
 @claim("Eqs. (16), (17)", "effective", SOLVER)
 def optimum(s: Setups) -> Finding:
-    """The rate peaks where (g A_n)^2 is the modulus of the detunings' product, and the paper's
-    closed form gives the height of that peak."""
+    """The effective rate peaks where (g A_n)^2 is the modulus of the product of the two complex
+    detunings, and the paper's closed form gives the height of that peak."""
     c, rung = s.fig4.charger, qb.Battery([1])
     best = minimize_scalar(
         lambda g: -(abs(by_inversion.operators(c, rung, g)[2][1, 0]) ** 2),

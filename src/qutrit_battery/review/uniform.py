@@ -165,10 +165,11 @@ def marginal_gamma_he(s: Setups) -> Finding:
     text = (
         f"On the uniform ladder, the held ergotropy drops by {1 - s.fig4.held:.2%}, and the time "
         f"to 90% grows by {times[2] / times[0] - 1:.0%}, from {times[0]:.0f} to {times[2]:.0f}. "
-        "The decay also broadens the upper level, as the paper's theory allows for, and that alone "
-        f"would raise the time to {times[1]:.0f}. The discharge adds only a further "
-        f"{times[2] / times[1] - 1:.1%}. The paper's comparison with Fig. 3 contains both effects, "
-        "and it is our choice to try the discharge alone as well."
+        "The decay does two things. It broadens the qutrit's level h, as the paper's theory allows "
+        f"for, and that alone would raise the time to {times[1]:.0f}. It also opens a way down the "
+        f"ladder, which adds a further {times[2] / times[1] - 1:.1%}. The paper calls the effect "
+        "of this discharge marginal, from comparing Figs. 3 and 4, which differ by both effects. "
+        "It is our choice to try the discharge alone as well."
     )
     effects = 1 - s.fig4.held, times[2] / times[0] - 1, times[2] / times[1] - 1
     return text, graded(*(effect < WORDS.size for effect in effects))
@@ -176,7 +177,7 @@ def marginal_gamma_he(s: Setups) -> Finding:
 
 @claim("Sec. III, Fig. 2", "effective", WORDS)
 def charging_dominates(s: Setups) -> Finding:
-    """Discharging is of higher order, so charging dominates. A later passage adds the conditions:
+    """Discharging is of higher order, so charging dominates. Later passages add the conditions:
     gamma_eg near gamma_he, both far below gamma_hg, delta far below Delta, and an optimal g."""
     c = s.fig4.charger
     grid = itertools.product((-0.1, 0, 0.1), (0.5, 1, 2), (1, 10))
@@ -192,14 +193,15 @@ def charging_dominates(s: Setups) -> Finding:
         "We read this as the way up outweighing the way down, and test among the claims of the "
         "appendix whether the way down is negligible. "
         "Where charging dominates, each level ends with more population than the one below. The "
-        f"factor is at least {listed(on_ladders, '.1f')} for {THREE}. Without the quench, the "
-        "coupling is still further from the optimum at the oscillator's top, and the factor there "
-        f"is {unquenched:.2f}. "
+        f"factor is at least {listed(on_ladders, '.1f')} for {THREE}. These have the couplings "
+        "that the paper recommends, by which we judge. The unquenched oscillator is far from its "
+        f"optimum at the top, and there the factor is {unquenched:.2f}. "
         f"On a long uniform ladder it is at least {bias:.1f} for {len(inside)} chargers, which "
         "have delta up to a tenth of Delta, gamma_he from half to twice gamma_eg, and gamma_hg at "
         "10 or 100 times gamma_eg. So the conclusion holds under those conditions, but counting "
         "orders does not establish it: the way down has one more stage, and yet both rates go as "
-        "Omega squared. For Fig. 4 with delta = 0.2 and its optimal g, Eq. (15) "
+        "Omega squared. Outside the conditions the current can even reverse. For Fig. 4 with "
+        "delta = 0.2, which is twice Delta, and its optimal g, Eq. (15) "
         f"gives {qb.effective_rates(outside.charger, outside.battery, outside.g)[0]:+.1e}, while "
         f"the exact current is {qb.steady_current(outside.charger, outside.g):+.1e}."
     )
