@@ -35,7 +35,7 @@ def _most_efficient_rungs(case: Case) -> int:
     return max(efficient_rungs(case, g).size for g in couplings)
 
 
-@claim("Sec. V, Fig. 8", "oscillator", WORDS)
+@claim("Sec. V, Fig. 8", "oscillator", WORDS, PARTLY)
 def no_coupling_suits_many(s: Setups) -> Finding:
     """Unlike for the spin, one can hardly find a coupling that is nearly optimal whatever the
     level, since the optimal g keeps falling."""
@@ -46,14 +46,11 @@ def no_coupling_suits_many(s: Setups) -> Finding:
         f"{max(for_spin) / min(for_spin):.1f} for the spin. No g puts more than {most} of {N} "
         f"rungs within {WORDS.text} of the best rate. For the spin the same count is {spins}, or "
         f"{efficient_rungs(s.spin_middle, s.spin_middle.g).size} with the paper's coupling. "
-        "Our test is that the oscillator's optimum falls from each rung to the next, and that its "
-        f"count is more than {WORDS.text} short of the whole ladder and of the spin's best count. "
-        "The contrast is one of degree: on either ladder a good coupling suits many rungs, and "
-        "none suits nearly all."
+        "So the statement on the oscillator holds, but the contrast is one of degree: the spin "
+        f"does better, and yet it too has no coupling that suits all but {WORDS.text} of its rungs."
     )
-    return text, graded(
-        np.diff(optima) < 0, most < (1 - WORDS.size) * N, most < (1 - WORDS.size) * spins
-    )
+    nearly_all = (1 - WORDS.size) * N
+    return text, graded(np.diff(optima) < 0, most < nearly_all, spins >= nearly_all)
 
 
 @claim("Eq. (26), Fig. 10", "oscillator", WORDS)

@@ -44,13 +44,16 @@ def efficient_rungs(case: Case, g: float) -> np.ndarray:
 def hotter_grows_faster(case: Case) -> Finding:
     """A higher growth rate, read both as being ahead and as a shorter climb."""
     text, ahead = hotter_is_faster(case)
-    climbs = [each.time(0.9) - each.time(0.1) for each in case.thermal]
+    climbs = np.array([each.time(0.9) - each.time(0.1) for each in case.thermal])
+    loss = np.max(climbs[1:] / climbs[:-1]) - 1
     text += (
         " The rate can also be read from how long the climb itself takes, and from 10% to 90% it "
         f"takes {listed(climbs)}. These readings are ours, and we ask that each hotter start wins "
         "in all of them."
     )
-    return text, ahead if ahead == every(np.diff(climbs) < 0) else PARTLY
+    if loss >= 0:
+        text += f" In the last, one start is {loss:.1%} slower than the next colder one."
+    return text, ahead if ahead == every(loss < 0) else PARTLY
 
 
 def rate_formula(case: Case, A_squared: np.ndarray) -> Finding:
