@@ -54,6 +54,11 @@ def broken_rung(patch):
     patch.setattr(battery, "_rungs", lambda kind, N, n: right(kind, N, n) * (n != 7))
 
 
+def flat_ladders(patch):
+    right = battery._rungs
+    patch.setattr(battery, "_rungs", lambda kind, N, n: right("uniform", N, n))
+
+
 def flat_spin(patch):
     right = battery._rungs
     patch.setattr(
@@ -110,6 +115,7 @@ FAULTS = {
         wrong_series,
         "golden-rule-terms misprint-extra-index diagonal-terms dyson-series misprint-subscript",
     ),
+    "flat ladders": (flat_ladders, "no-coupling-suits-many"),
     "flat spin": (flat_spin, "no-coupling-suits-many"),
     "other circuit": (other_circuit, "fluxonium"),
     "cold starts last": (

@@ -50,7 +50,8 @@ def no_coupling_suits_many(s: Setups) -> Finding:
         f"does better, and yet it too has no coupling that suits all but {WORDS.text} of its rungs."
     )
     nearly_all = (1 - WORDS.size) * N
-    return text, graded(np.diff(optima) < 0, most < nearly_all, spins >= nearly_all)
+    suits_few = np.all(np.diff(optima) < 0) and most < nearly_all
+    return text, graded(suits_few, suits_few and spins >= nearly_all)
 
 
 @claim("Eq. (26), Fig. 10", "oscillator", WORDS)
