@@ -112,9 +112,9 @@ def effective_rate(s: Setups) -> Finding:
         rate = qb.effective_rates(case.charger, case.battery, factor * case.g)[0]
         return float(abs(rate / qb.steady_current(case.charger, factor * case.g) - 1))
 
-    def lost(case: Case) -> float:
+    def share_of_best(case: Case) -> float:
         currents = [qb.steady_current(case.charger, x * case.g) for x in np.linspace(0.8, 1.2, 81)]
-        return 1 - qb.steady_current(case.charger, case.g) / max(currents)
+        return qb.steady_current(case.charger, case.g) / max(currents)
 
     faint = [[miss(case.but(Omega=2e-6), x) for x in (0.3, 1, 3)] for case in (s.fig3, s.fig4)]
     without, with_decay = np.max(faint, axis=1)
@@ -124,11 +124,12 @@ def effective_rate(s: Setups) -> Finding:
     text = (
         f"The effective rate is off by {miss(s.fig3):.0%} with the values of Fig. 3c, and by "
         f"{papers[0]:.0%} with the unwanted decay of Fig. 4, where its optimal g still gives "
-        f"{1 - lost(drives[0]):.1%} of the largest current. If we add the drive of Fig. 6, which "
-        f"is at the edge of the paper's condition, the rate is off by {papers[1]:.0%}, and its "
-        f"optimal g gives {1 - lost(drives[1]):.1%}. We "
-        "compare the rate with the exact current into a long uniform ladder, which has one rate "
-        "for all rungs. We also try a faint drive, Omega = 2e-6, at 0.3, 1 and 3 times the optimal "
+        f"{share_of_best(drives[0]):.1%} of the largest current. If we add the drive of Fig. 6, "
+        f"which is at the edge of the paper's condition, the rate is off by {papers[1]:.0%}, and "
+        f"its optimal g gives {share_of_best(drives[1]):.1%}. "
+        "We compare the rate with the exact current into a long uniform ladder, which has one "
+        "rate for all rungs. "
+        "We also try a faint drive, Omega = 2e-6, at 0.3, 1 and 3 times the optimal "
         f"g. With gamma_he = 0 the rate is then off by {exactly}. With gamma_he = gamma_eg it is "
         f"still off by {listed(faint[1], '.0%')}, as it leaves out the way down."
     )
