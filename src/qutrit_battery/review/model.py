@@ -82,8 +82,7 @@ def maximal_ergotropy(s: Setups) -> Finding:
     twice, never = (x.steady.populations for x in (s.quenched.but(taus=[500, 1000]), s.unquenched))
     text = (
         f"From an empty start the three batteries hold {listed(held, '.1%')} of the maximal "
-        "ergotropy, but the state is only near the top level, which has "
-        f"{listed(top, '.0%')} of the population "
+        f"ergotropy, while the top level has {listed(top, '.0%')} of the population "
         f"({without:.0%} without the unwanted decay). "
         f"The numbers are for {THREE}, which has the one quench of Fig. 11. "
         f"A second quench at 1000 raises its top level to {twice[-1]:.0%}. With no quench it has "

@@ -66,10 +66,11 @@ def quench_accelerates(s: Setups) -> Finding:
         options={"xatol": 0.01},
     ).fun
     ends = [case.full.ergotropy[-1] / N for case in (s.quenched, s.unquenched)]
+    cases = s.unquenched, s.quenched, s.quenched.but(taus=[500, 1000])
+    none, one, two = (listed([case.time(0.9)]) for case in cases)
     text = (
-        "One quench cuts the time to 90% of the maximal ergotropy from "
-        f"{s.unquenched.time(0.9):.0f} to {s.quenched.time(0.9):.0f}, in lifetimes of the "
-        f"qutrit's level e, and two cut it to {s.quenched.but(taus=[500, 1000]).time(0.9):.0f}, "
+        "The time to 90% of the maximal ergotropy, in lifetimes of the qutrit's level e, is "
+        f"{none} with no quench, {one} with one and {two} with two, "
         f"while a constant coupling that we tune for this target needs {constant:.0f}. The paper's "
         "only baseline is the coupling for n = 0. The quenches come at the times 500 and "
         f"1000, and the first multiplies the power by {after / before:.1f}. At the end of our "

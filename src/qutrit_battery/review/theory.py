@@ -112,9 +112,12 @@ def effective_rate(s: Setups) -> Finding:
         rate = qb.effective_rates(case.charger, case.battery, factor * case.g)[0]
         return float(abs(rate / qb.steady_current(case.charger, factor * case.g) - 1))
 
-    def share_of_best(case: Case) -> float:
+    def share_of_best(case: Case) -> str:
         currents = [qb.steady_current(case.charger, x * case.g) for x in np.linspace(0.8, 1.2, 81)]
-        return qb.steady_current(case.charger, case.g) / max(currents)
+        current = qb.steady_current(case.charger, case.g)
+        if current <= 0:
+            return "no charging current"
+        return f"{current / max(currents):.1%} of the largest current"
 
     faint = [[miss(case.but(Omega=2e-6), x) for x in (0.3, 1, 3)] for case in (s.fig3, s.fig4)]
     without, with_decay = np.max(faint, axis=1)
@@ -123,10 +126,10 @@ def effective_rate(s: Setups) -> Finding:
     exactly = "less than a millionth" if without < SOLVER.size else f"{without:.2%}"
     text = (
         f"The effective rate is off by {miss(s.fig3):.0%} with the values of Fig. 3c, and by "
-        f"{papers[0]:.0%} with the unwanted decay of Fig. 4, where its optimal g still gives "
-        f"{share_of_best(drives[0]):.1%} of the largest current. If we add the drive of Fig. 6, "
+        f"{papers[0]:.0%} with the unwanted decay of Fig. 4, where its optimal g gives "
+        f"{share_of_best(drives[0])}. If we add the drive of Fig. 6, "
         f"which is at the edge of the paper's condition, the rate is off by {papers[1]:.0%}, and "
-        f"its optimal g gives {share_of_best(drives[1]):.1%}. "
+        f"its optimal g gives {share_of_best(drives[1])}. "
         "We compare the rate with the exact current into a long uniform ladder, which has one "
         "rate for all rungs. "
         "We also try a faint drive, Omega = 2e-6, at 0.3, 1 and 3 times the optimal "
