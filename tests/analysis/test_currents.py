@@ -57,3 +57,21 @@ def test_a_faint_drive_or_coupling_keeps_its_digits():
     rate = qb.effective_rates(faint, qb.Battery.uniform(1), 0.03)[0]
     assert_allclose([qb.steady_current(faint, 0.03), qb.steady_noise(faint, 0.03)], rate)
     assert_allclose(qb.steady_noise(STRONG, 1e-12), 1e-10 * qb.steady_noise(STRONG, 1e-7))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_two_traps_are_seen_whatever_the_phases_of_their_jumps(seed):
+    random, size = np.random.default_rng(seed), 1 + seed % 3
+    d = 2 + 2 * size
+    jumps = [qutip.projection(d, *levels).full() for levels in [(1, 0), (2, 1), (2 + size, 0)]]
+    for trap in (slice(2, 2 + size), slice(2 + size, d)):
+        jumps.append(np.zeros((d, d), dtype=complex))
+        jumps[-1][trap, trap] = np.eye(size) + 10.0 ** -(seed % 5) * random.normal(
+            size=(size, size)
+        )
+    c_ops = [qutip.Qobj(np.exp(random.normal() + 7j * random.random()) * L) for L in jumps]
+    charger = qb.CustomCharger(qutip.qzero(d), c_ops, qutip.projection(d, 0, 1))
+    with pytest.raises(qb.NotUniqueError):
+        qb.steady_current(charger, 0.3)
+    with pytest.raises(qb.NotUniqueError):
+        qb.steady_state(charger, qb.Battery.uniform(3, loss=0.01), 0.3)

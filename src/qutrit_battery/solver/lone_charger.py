@@ -18,11 +18,14 @@ class LoneCharger:
 
     def __init__(self, charger: Operators, g: float) -> None:
         X, one = g * charger.exchange, np.eye(len(charger.H))
+        H = charger.H + X + X.conj().T
         self._trace, self._row = one.ravel(), charger.start * (len(one) + 1)
         # The rows of the populations add up to zero, so one of them can hold the trace instead.
-        M = liouvillian(charger.H + X + X.conj().T, charger.jumps)
+        M = liouvillian(H, charger.jumps)
         M[self._row] = self._trace
         try:
+            if _has_two_traps(H, charger.jumps):
+                raise np.linalg.LinAlgError("singular, whatever the rounding")
             self._solver = CheckedSolver(M)
         except np.linalg.LinAlgError:
             raise NotUniqueError(f"the charger's steady state is not unique for g = {g}") from None
@@ -47,3 +50,9 @@ class LoneCharger:
         b[self._row] = 0
         response, _ = self._solver.solve(b)
         return 2 * float((self._trace @ self._counting @ response).real)
+
+
+def _has_two_traps(H: Array, jumps: list[Array]) -> bool:
+    """Whether no level can be reached from all others. Then each trap has its own steady state."""
+    leads = np.any([np.eye(len(H)), H, *jumps, *(L.conj().T @ L for L in jumps)], axis=0)
+    return not np.linalg.matrix_power(leads, len(H)).all(axis=1).any()

@@ -13,6 +13,7 @@ from ..model.equation import Term
 from ..model.system import System
 from ..validation import Array
 from .banded import Banded
+from .checked_solve import ROUNDING
 from .layout import Layout
 
 GROUP = 230  # levels: enough to spread the cost of a call, few enough to stay in the cache
@@ -130,7 +131,10 @@ def liouvillian(H: Array, jumps: list[Array]) -> Array:
     total = sandwich(-1j * H, one) + sandwich(one, -1j * H)
     for L in jumps:
         drain = -L.conj().T @ L / 2
-        total += sandwich(L, L) + (sandwich(drain, one) + sandwich(one, drain))
+        landing = sandwich(L, L)
+        change = landing + (sandwich(drain, one) + sandwich(one, drain))
+        # Where a jump puts back what it takes, a rounding error would pass for a slow rate.
+        total += np.where(np.abs(change) > ROUNDING * np.abs(landing), change, 0)
     return total
 
 
