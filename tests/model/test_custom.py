@@ -113,6 +113,18 @@ def test_the_qutrit_typed_in_answers_every_question_alike():
         assert_allclose(question(typed_in(STRONG)), question(STRONG), rtol=1e-7, atol=1e-12)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_rounding_errors_from_a_change_of_basis_are_ignored(seed):
+    U = qutip.rand_unitary(3, seed=seed)
+    H, c_ops, X = qutrit_operators(STRONG)
+    H, X, *c_ops = (x.transform(U).transform(U, inverse=True) for x in (H, X, *c_ops))
+    assert np.count_nonzero(X.full()) > 1
+    ours, theirs = (
+        qb.steady_state(c, LADDER, 0.03) for c in (qb.CustomCharger(H, c_ops, X), STRONG)
+    )
+    assert_allclose(ours.populations, theirs.populations, atol=1e-12)
+
+
 def test_a_jump_may_move_half_a_quantum():
     a = qutip.destroy(3)
     charger = qb.CustomCharger(0.1 * a.dag() * a, [0.5 * a.dag(), 0.2 * a], a * a)
@@ -160,7 +172,7 @@ def test_twelve_levels_fit_at_fifty_rungs_and_more_is_refused_at_once():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"H": qutip.sigmax()}, r"H breaks it.*mesolve"),
+        ({"H": qutip.sigmax()}, r"H breaks it.*your basis.*mesolve"),
         ({"H": qutip.sigmax() * 1e-13}, r"H breaks it, by its element \[0, 1\] of size 1e-13"),
         ({"c_ops": [DOWN, qutip.sigmax()]}, r"c_ops\[1\] breaks it.*mesolve"),
         ({"exchange": qutip.sigmax()}, r"exchange breaks it.*mesolve"),

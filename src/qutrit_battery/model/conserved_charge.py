@@ -38,7 +38,9 @@ def find_charges(H: Array, jumps: list[Array], exchange: Array) -> tuple[Array, 
         name, i, j = causes[first]
         raise ValueError(
             f"no charge is conserved: {name} breaks it, by its element [{i}, {j}] of size "
-            f"{abs(named[name][i, j]):.3g}. This solver needs one, so use qutip.mesolve"
+            f"{abs(named[name][i, j]):.3g}. This solver needs one, with a definite value in "
+            "each basis state. If your basis mixes states of different charge, transform the "
+            "operators to one that does not. Otherwise use qutip.mesolve"
         )
     found = scipy.optimize.milp(
         np.append(-np.ones(d), 1e4),

@@ -11,7 +11,7 @@ import numpy as np
 from .. import validation as check
 from ..validation import Array
 from .conserved_charge import find_charges
-from .equation import Operators
+from .equation import Operators, without_noise
 
 if TYPE_CHECKING:
     from qutip import Qobj
@@ -23,6 +23,7 @@ class CustomCharger:
 
     With the battery, the Hamiltonian is :math:`H + g(XA^\dagger + X^\dagger A)`. It must conserve
     a charge: n plus a number for each basis state, to which each jump adds a fixed amount.
+    Elements below 1e-14 of an operator's largest count as rounding errors, and are dropped.
 
     Args:
         H: The Hamiltonian in E_B, in a frame where it is constant and the battery's even steps
@@ -58,7 +59,7 @@ class CustomCharger:
                 raise ValueError(f"{name} has dims {operator.dims}: must be {[self.H.dims[0]] * 2}")
         check.within_memory(self.H.shape[0], N=1)
         start = check.whole("start", self.start, 0, self.H.shape[0] - 1)
-        H, X, *jumps = (_finite(name, operator) for name, operator in given.items())
+        H, X, *jumps = (_read_matrix(name, operator) for name, operator in given.items())
         if np.abs(H - H.conj().T).max() > 1e-12 * np.abs(H).max():
             raise ValueError("H is not Hermitian: put decay into c_ops")
         H = (H + H.conj().T) / 2
@@ -71,8 +72,8 @@ class CustomCharger:
         return f"CustomCharger(dims={list(c.dims)}, jumps={len(c.jumps)}, start={c.start})"
 
 
-def _finite(name: str, operator: Any) -> Array:
+def _read_matrix(name: str, operator: Any) -> Array:
     matrix = np.array(operator.full())
     if not np.isfinite(matrix).all():
         raise ValueError(f"{name} contains nan or inf: every element must be finite")
-    return matrix
+    return without_noise(matrix)

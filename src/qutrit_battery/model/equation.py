@@ -14,6 +14,8 @@ import scipy
 from ..validation import Array
 from .battery import Battery
 
+NOISE = 1e-14  # of a matrix's largest element: what a change of basis leaves in place of a zero
+
 
 class Operators(NamedTuple):
     """All that the equation needs of a charger with d levels.
@@ -73,3 +75,8 @@ def full_equation(charger: Operators, battery: Battery, g: float) -> Equation:
     if battery.loss:
         jumps.append(Term(identity, np.sqrt(battery.loss) * battery.lowering, shift=-1))
     return Equation(hamiltonian, jumps)
+
+
+def without_noise(matrix: Array) -> Array:
+    """With exact zeros in place of rounding errors, which would pass for weak transitions."""
+    return np.where(np.abs(matrix) > NOISE * np.abs(matrix).max(), matrix, 0)
