@@ -90,8 +90,9 @@ def exact(charger, battery, schedule, t, state):
     dims, start = (
         ([3], 0) if isinstance(charger, qb.Charger) else (charger.H.dims[0], charger.start)
     )
-    first = qutip.Qobj(qutip.fock_dm(int(np.prod(dims)), start).full(), dims=[dims, dims])
-    rho = first & (state.proj() if state.isket else state)
+    if isinstance(start, int):
+        start = qutip.Qobj(qutip.fock_dm(int(np.prod(dims)), start).full(), dims=[dims, dims])
+    rho = qutip.tensor([x.proj() if x.isket else x for x in (start, state)])
     return evolve(lambda g: by_hand(charger, battery, g), rho, schedule, t)
 
 

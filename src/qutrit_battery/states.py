@@ -113,13 +113,32 @@ def read_state(state: Any, name: str = "state") -> Diagonals:
         diagonals = {0: data.real.astype(float)}
     else:
         diagonals = _matrix_diagonals(scipy.sparse.csr_matrix(data, dtype=complex), name)
-    trace = diagonals[0].sum()
+    _require_probabilities(spectrum(diagonals), name)
+    return diagonals
+
+
+def read_density_matrix(state: Qobj, name: str, dims: list[int]) -> Any:
+    """Check a QuTiP ket or operator with this tensor structure, and return rho, stored sparsely."""
+    if not (state.isket or state.isoper) or state.dims[0] != dims:
+        raise ValueError(f"{name} has dims {state.dims}: must be a state with the dims {dims}")
+    data = _numbers(state.to("csr").data_as("csr_matrix"), name)
+    if state.isket:
+        check.within_limit(f"the size of {name}", data.nnz**2, check.MAX_OUTPUT, "a density matrix")
+    rho = _hermitian(data, name)
+    # A state that a run ends in falls into many small blocks, which are quick to check one by one.
+    block = scipy.sparse.csgraph.connected_components(rho != 0, directed=False)[1]
+    members = np.split(np.argsort(block), np.bincount(block).cumsum()[:-1])
+    eigenvalues = [np.linalg.eigvalsh(rho[levels][:, levels].toarray()) for levels in members]
+    _require_probabilities(np.concatenate(eigenvalues), name)
+    return rho
+
+
+def _require_probabilities(eigenvalues: Array, name: str) -> None:
+    trace, lowest = eigenvalues.sum(), eigenvalues.min()
     if abs(trace - 1) > SLACK:
         raise ValueError(f"{name} has total probability {trace:.8g}: it must be normalised to 1")
-    lowest = spectrum(diagonals).min()
     if lowest < -SLACK:
         raise ValueError(f"{name} has the negative eigenvalue {lowest:.3g}: it must be positive")
-    return diagonals
 
 
 def _numbers(state: Any, name: str) -> Any:
@@ -140,18 +159,23 @@ def _numbers(state: Any, name: str) -> Any:
 
 def _matrix_diagonals(rho: Any, name: str) -> Diagonals:
     size, columns = rho.shape
-    if columns not in (1, size):
-        raise ValueError(f"{name} has shape {rho.shape}: must be square, or a column for a ket")
     rows, cols = rho.nonzero()
     if rows.size > 1 if columns == 1 else (rows != cols).any():
         check.within_limit("N", size - 1, check.MAX_N_COHERENT, "a state with coherences")
-    if columns == 1:
-        rho = rho @ rho.conj().T
-        rows, cols = rho.nonzero()
-    if abs(rho - rho.conj().T).max() > SLACK:
-        raise ValueError(f"{name} is not Hermitian, as a density matrix must be")
+    rho = _hermitian(rho, name)
+    rows, cols = rho.nonzero()
     offsets = np.unique((rows - cols)[rows > cols]).tolist()
     return {0: rho.diagonal().real} | {k: rho.diagonal(-k) for k in offsets}
+
+
+def _hermitian(data: Any, name: str) -> Any:
+    """The density matrix of a sparse column or square matrix."""
+    if data.shape[1] not in (1, data.shape[0]):
+        raise ValueError(f"{name} has shape {data.shape}: must be square, or a column for a ket")
+    rho = data @ data.conj().T if data.shape[1] == 1 else data
+    if abs(rho - rho.conj().T).max() > SLACK:
+        raise ValueError(f"{name} is not Hermitian, as a density matrix must be")
+    return rho
 
 
 __getattr__ = moved_from(__name__)

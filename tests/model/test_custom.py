@@ -66,6 +66,18 @@ def test_random_chargers_follow_the_unreduced_equation(seed, battery, schedule, 
         assert_allclose(run.charger_populations[i], rho.ptrace(0).diag(), atol=1e-8)
 
 
+@settings(max_examples=30)
+@given(seeds, batteries(imperfect=True), schedules())
+def test_a_charger_may_start_in_any_state(seed, battery, schedule):
+    battery, charger = replace(battery, ladder=battery.ladder[:2]), random_charger(seed)
+    charger = replace(charger, start=random_state(charger.H.shape[0] - 1, seed // 5))
+    state = random_state(battery.N, seed // 15)
+    run = qb.charge(charger, battery, schedule, 9, initial=state)
+    rho = exact(charger, battery, schedule, 9, state)
+    assert_allclose(run.states[0].full(), rho.ptrace(1).full(), atol=1e-8)
+    assert_allclose(run.charger_populations[0], rho.ptrace(0).diag(), atol=1e-8)
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_random_chargers_end_in_the_kernel(seed):
     charger = random_charger(seed)
@@ -183,6 +195,10 @@ def test_twelve_levels_fit_at_fifty_rungs_and_more_is_refused_at_once():
         ({"c_ops": [qutip.lindblad_dissipator(DOWN)]}, r"c_ops\[0\] = "),
         ({"exchange": DOWN * np.nan}, "exchange contains nan"),
         ({"start": 2}, "start = 2"),
+        ({"start": qutip.basis(3, 0)}, r"start has dims .* the dims \[2\]"),
+        ({"start": 2 * qutip.basis(2, 0)}, "start has total probability 4"),
+        ({"start": qutip.Qobj([[0.5, 1], [1, 0.5]])}, "negative eigenvalue -0.5"),
+        ({"start": qutip.Qobj([[0.5, 0.1], [0, 0.5]])}, "start is not Hermitian"),
     ],
 )
 def test_what_cannot_be_solved_is_named(change, message):

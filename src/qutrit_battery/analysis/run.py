@@ -115,9 +115,10 @@ class Run:
             check.within_limit("output size", size, check.MAX_OUTPUT, "density matrices")
             matrices = (to_matrix(self._state(i)) for i in range(self.times.size))
             states = [lowest_first(qutip.Qobj(matrix)) for matrix in matrices]
-        start = self.charger.operators.start if self.charger else 0
-        for state, at_start in zip(states, self.charger_populations[:, start], strict=True):
-            state.charger_excitation = 1 - float(at_start)  # what `initial=state` would drop
+        at_start = (self.charger or Charger()).operators.first_state.diagonal().real
+        for state, now in zip(states, self.charger_populations, strict=True):
+            # What `initial=state` would drop
+            state.charger_excitation = float(np.abs(now - at_start).sum() / 2)
         return states
 
     def to_xarray(self) -> xarray.Dataset:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import validation as check
+from ..states import read_density_matrix
 from ..validation import Array
 from .conserved_charge import find_charges
 from .equation import Operators, without_noise
@@ -30,7 +31,7 @@ class CustomCharger:
             are gone, as in Eq. (3). It may have any tensor structure.
         c_ops: The jump operators, each with the root of its rate.
         exchange: X, the charger's step that goes with raising the battery.
-        start: The index of the basis state in which the charger begins.
+        start: How the charger begins: the index of a basis state, a ket or a density matrix.
 
     Example:
         >>> import qutip
@@ -43,7 +44,7 @@ class CustomCharger:
     H: Qobj
     c_ops: Iterable[Qobj]
     exchange: Qobj
-    start: int = 0
+    start: int | Qobj = 0
     operators: Operators = field(init=False)
 
     def __post_init__(self) -> None:
@@ -58,18 +59,25 @@ class CustomCharger:
             if operator.dims != [self.H.dims[0]] * 2:
                 raise ValueError(f"{name} has dims {operator.dims}: must be {[self.H.dims[0]] * 2}")
         check.within_memory(self.H.shape[0], N=1)
-        start = check.whole("start", self.start, 0, self.H.shape[0] - 1)
+        start: int | Array
+        if isinstance(self.start, qutip.Qobj):
+            start = without_noise(
+                read_density_matrix(self.start, "start", self.H.dims[0]).toarray()
+            )
+        else:
+            vars(self)["start"] = start = check.whole("start", self.start, 0, self.H.shape[0] - 1)
         H, X, *jumps = (_read_matrix(name, operator) for name, operator in given.items())
         if np.abs(H - H.conj().T).max() > 1e-12 * np.abs(H).max():
             raise ValueError("H is not Hermitian: put decay into c_ops")
         H = (H + H.conj().T) / 2
         charges, quantum = find_charges(H, jumps, X)
         operators = Operators(H, jumps, X, charges, tuple(self.H.dims[0]), start, quantum)
-        vars(self).update(c_ops=c_ops, start=start, operators=operators)
+        vars(self).update(c_ops=c_ops, operators=operators)
 
     def __repr__(self) -> str:
         c = self.operators
-        return f"CustomCharger(dims={list(c.dims)}, jumps={len(c.jumps)}, start={c.start})"
+        start = c.start if isinstance(c.start, int) else "<state>"
+        return f"CustomCharger(dims={list(c.dims)}, jumps={len(c.jumps)}, start={start})"
 
 
 def _read_matrix(name: str, operator: Any) -> Array:

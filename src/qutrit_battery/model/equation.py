@@ -28,8 +28,20 @@ class Operators(NamedTuple):
     exchange: Array  # (d, d): X
     charges: Array  # (d,), whole numbers
     dims: tuple[int, ...]  # the tensor structure
-    start: int = 0  # the level at t = 0
+    start: int | Array = 0  # the level at t = 0, or a density matrix
     quantum: int = 1  # above 1 only if a jump moves a fraction of a battery quantum
+
+    @property
+    def first_state(self) -> Array:
+        """The density matrix at t = 0, shape (d, d)."""
+        if isinstance(self.start, int):
+            return np.diag(np.eye(len(self.H))[self.start])
+        return self.start
+
+    @property
+    def first_level(self) -> int:
+        """The level that is fullest at t = 0."""
+        return int(self.first_state.diagonal().real.argmax())
 
 
 class AnyCharger(Protocol):

@@ -28,12 +28,14 @@ class JointState:
 
     @classmethod
     def product(cls, charger: Operators, battery: Diagonals) -> JointState:
-        """The charger in its starting level, beside the battery's state."""
-        N = battery[0].size - 1
-        first = charger.start * (N + 1)
-        bra = [first + np.arange(N + 1 - k) for k in battery]
-        ket = [first + np.arange(k, N + 1) for k in battery]
-        return cls(charger.dims, N, *map(np.concatenate, (ket, bra, [*battery.values()])))
+        """The charger as it starts, beside the battery's state."""
+        N, rho, parts = battery[0].size - 1, charger.first_state, []
+        for i, j in np.argwhere(rho).tolist():
+            for k, values in battery.items():
+                if k or i >= j:  # the others are conjugates
+                    m = np.arange(N + 1 - k)
+                    parts.append((i * (N + 1) + m + k, j * (N + 1) + m, rho[i, j] * values))
+        return cls(charger.dims, N, *map(np.concatenate, zip(*parts, strict=True)))
 
     @classmethod
     def joined(cls, parts: list[JointState]) -> JointState:

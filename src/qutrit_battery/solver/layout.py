@@ -67,7 +67,7 @@ class Layout:
         self.charger, self.N, self.ks = charger, N, np.array(ks)
         self.d, self.real = len(charger.H), ks == [0]
         self.roles = roles = three_level_roles(charger)
-        self.pivot = roles[SPARE] if roles else charger.start
+        self.pivot = roles[SPARE] if roles else charger.first_level
 
         q, levels = charger.charges, np.arange(self.d)
         k, i, j, n = np.ix_(self.ks, levels, levels, np.arange(N + 1))

@@ -19,7 +19,7 @@ class LoneCharger:
     def __init__(self, charger: Operators, g: float) -> None:
         X, one = g * charger.exchange, np.eye(len(charger.H))
         H = charger.H + X + X.conj().T
-        self._trace, self._row = one.ravel(), charger.start * (len(one) + 1)
+        self._trace, self._row = one.ravel(), charger.first_level * (len(one) + 1)
         # The rows of the populations add up to zero, so one of them can hold the trace instead.
         M = liouvillian(H, charger.jumps)
         M[self._row] = self._trace
