@@ -112,7 +112,20 @@ def with_bystander(charger, rate=1.0):
     """The qutrit beside a two-level atom that only decays: the same results by the general path."""
     H, c_ops, X = qutrit_operators(charger)
     one, decay = qutip.qeye(2), qutip.qeye(3) & (rate**0.5 * qutip.destroy(2))
-    return qb.CustomCharger(H & one, [*(L & one for L in c_ops), decay], X & one)
+    return qb.CustomCharger(H & one, [*(L & one for L in c_ops), decay], X & one, start=1)
+
+
+def collective(operators, count):
+    """Each one-atom operator, summed over `count` atoms."""
+    dims = [operators[0].shape[0]] * count
+    return [sum(qutip.expand_operator(x, dims, i) for i in range(count)) for x in operators]
+
+
+def sharing(charger, **options):
+    """Two qutrits that share all their baths."""
+    H, c_ops, X = qutrit_operators(charger)
+    H, X, *c_ops = collective([H, X, *c_ops], 2)
+    return qb.CustomCharger(H, c_ops, X, **options)
 
 
 def random_charger(seed, decades=0):

@@ -103,8 +103,9 @@ def test_the_qutrit_typed_in_with_any_order_and_phases(charger, battery, schedul
     try:
         expected = qb.steady_state(charger, battery, 0.3).populations
     except qb.NotUniqueError:
-        with pytest.raises(qb.NotUniqueError):
-            qb.steady_state(custom, battery, 0.3)
+        if custom.reachable.basis is None:
+            with pytest.raises(qb.NotUniqueError):
+                qb.steady_state(custom, battery, 0.3)
     else:
         assert_allclose(qb.steady_state(custom, battery, 0.3).populations, expected, atol=1e-8)
 
@@ -156,28 +157,16 @@ def test_tensor_structure_reaches_qutip_and_xarray():
     assert run.to_xarray().sizes["charger_level"] == 9
 
 
-def test_a_shared_bath_has_a_dark_state():
-    H, c_ops, X = qutrit_operators(STRONG)
-    H, X, *c_ops = ((x & qutip.qeye(3)) + (qutip.qeye(3) & x) for x in (H, X, *c_ops))
-    system = qb.CustomCharger(H, c_ops, X), qb.Battery.uniform(2), 0.03
-    with pytest.raises(qb.NotUniqueError, match="dark state"):
-        qb.steady_state(*system)
-    expected = exact(*system[:2], qb.Schedule([0], [0.03]), 1e5, qutip.basis(3, 0)).ptrace(2)
-    assert_allclose(qb.charge(*system, 1e5).populations[0], expected.diag(), atol=1e-8)
-    with pytest.raises(qb.ToleranceError, match="dark state"):
-        qb.charge(*system, 1e15)
-
-
 def test_twelve_levels_fit_at_fifty_rungs_and_more_is_refused_at_once():
     H, c_ops, X = qutrit_operators(STRONG)
     one, a = qutip.qeye(4), qutip.qeye(3) & qutip.destroy(4)
-    charger = qb.CustomCharger(H & one, [*(L & one for L in c_ops), a], X & one)
+    charger = qb.CustomCharger(H & one, [*(L & one for L in c_ops), a, a.dag()], X & one)
     ours, theirs = (qb.charge(c, qb.Battery.uniform(50), 0.035, 1e3) for c in (charger, STRONG))
     assert ours.energy == approx(theirs.energy)
     for function, more in [(qb.charge, [1.0]), (qb.charging_time, []), (qb.steady_state, [])]:
         with pytest.raises(ValueError, match="12 levels at N = 5000.*memory"):
             function(charger, qb.Battery.uniform(5000), 0.035, *more)
-    with pytest.raises(ValueError, match="10000 levels.*memory"):
+    with pytest.raises(ValueError, match="number of levels = 10000"):
         qb.CustomCharger(qutip.num(10_000), [], qutip.destroy(10_000))
 
 

@@ -15,7 +15,7 @@ from ..model.system import System
 from ..solver.propagator import covering, follow
 from ..solver.sector import Sector
 from ..validation import Array, ToleranceError
-from .initial import read_initial
+from .initial import set_up
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Arrival:
         values = np.tile([1.0, 0.0], (times.size, 1))
         if self._system:
             sector = Sector(self._system, absorbing=True)
-            y = sector.layout.pack(read_initial(None, self._system))
+            y = sector.layout.pack(set_up(self._system.charger, self._system.battery)[1])
             columns = np.transpose(_arrived_and_arriving(sector, self._g))
             steps = follow(sector, y, as_schedule(self._g), check.TOLERANCE)
             for step, part in covering(steps, times):
@@ -95,7 +95,7 @@ def arrival_time(charger: Charger, battery: Battery, g: float, level: int | None
 
     # <T> is the integral of the chance to be waiting, and <T^2> twice its double integral.
     with np.errstate(all="ignore"):
-        once = integral(sector.layout.pack(read_initial(None, system))[waiting])
+        once = integral(sector.layout.pack(set_up(c, system.battery)[1])[waiting])
         mean = float(still_waiting[waiting] @ once)
         twice = integral(once / mean)
         ratio = 2 * float(still_waiting[waiting] @ twice) / mean  # <T^2> / <T>^2

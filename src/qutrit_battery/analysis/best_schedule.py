@@ -12,11 +12,10 @@ from ..model.charger import Charger, qutrit_only
 from ..model.effective import best_constant_coupling, optimal_coupling
 from ..model.equation import AnyCharger
 from ..model.schedule import Schedule
-from ..model.system import System
 from ..solver.adjoint import Adjoint
 from ..validation import Array, ToleranceError
 from .charging import charge, progress_bar
-from .initial import read_initial
+from .initial import set_up
 from .quench import quench_schedule
 
 AGREEMENT = 1e-7  # between the fixed steps used here and `charge`, as a share of N
@@ -60,8 +59,7 @@ def optimal_schedule(
     segments = check.whole("segments", segments, 1, 1000)
     low, high = _read_bounds(bounds)
     starts = np.arange(segments) * duration / segments
-    system = System(charger, battery)
-    start = read_initial(initial, system)
+    system, start = set_up(charger, battery, initial)
     adjoint = Adjoint(system, start)
     adjoint.check_size(segments, STEP_COUNTS[0])
 
@@ -147,8 +145,7 @@ def ergotropy_gradient(
     """
     if check.number("duration", duration) <= schedule.starts[-1]:
         raise ValueError(f"duration = {duration}: must be after the schedule's last start")
-    system = System(charger, battery)
-    start = read_initial(initial, system)
+    system, start = set_up(charger, battery, initial)
     adjoint = Adjoint(system, start)
     adjoint.check_size(len(schedule.starts), STEP_COUNTS[1])
     exact = charge(charger, battery, schedule, duration, initial=start).ergotropy[0]

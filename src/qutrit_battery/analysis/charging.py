@@ -10,13 +10,12 @@ from .. import validation as check
 from ..model.battery import Battery
 from ..model.equation import AnyCharger
 from ..model.schedule import Schedule, as_schedule
-from ..model.system import System
 from ..solver.joint_state import JointState
 from ..solver.propagator import Stats, covering, follow
 from ..solver.sector import Sector, coherence_groups
 from ..states import Diagonals
 from ..validation import Array
-from .initial import read_initial
+from .initial import set_up
 from .run import Run
 
 PROGRESS_DELAY = 2  # seconds
@@ -60,8 +59,7 @@ def charge(
         array([ 7.071, 49.986])
     """
     schedule, times = as_schedule(g), check.increasing("times", times)
-    system = System(charger, battery, model)
-    start = read_initial(initial, system)
+    system, start = set_up(charger, battery, initial, model)
     ks = start.sectors(system.operators)
     check.within_limit("N", battery.N, check.MAX_N_DYNAMICS, "time evolution")
     size = times.size * sum(max(battery.N + 1 - k // system.operators.quantum, 0) for k in ks)
@@ -80,7 +78,7 @@ def charge(
                 power, populations = means[:, 0], means[:, 1:]
     if model != "full":
         populations = np.pad(populations, [(0, 0), (0, 2)])  # e and h are empty
-    energy = float(start.populations().sum(axis=0) @ battery.energies)
+    energy = float(start.populations() @ battery.energies)
     final = JointState.joined(finals)
     return Run(times, populations, energy, stats, diagonals, battery, charger, power, final)
 
@@ -122,7 +120,8 @@ def _means(sector: Sector, g: float) -> Array:
         return np.empty((layout.size, 0))
     energy = np.zeros(layout.size)
     energy[layout.battery] = sector.system.battery.energies
-    populations = [layout.observable(np.diag(level)) for level in np.eye(layout.d)]
+    own_levels = np.eye(layout.d) if layout.charger.basis is None else layout.charger.basis
+    populations = [layout.observable(np.outer(level.conj(), level)) for level in own_levels]
     return np.transpose([energy @ sector.matrix(g), *populations])
 
 

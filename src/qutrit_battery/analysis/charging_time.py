@@ -13,7 +13,6 @@ from ..model.battery import Battery
 from ..model.equation import AnyCharger, Operators
 from ..model.ergotropy import extractable
 from ..model.schedule import Schedule, as_schedule
-from ..model.system import System
 from ..solver.crossing import SAMPLES, Search, bulges, first_zero, swing, unresolved
 from ..solver.exponential import Leap
 from ..solver.joint_state import JointState
@@ -23,7 +22,7 @@ from ..solver.step import Step
 from ..states import spectrum
 from ..validation import Array, ToleranceError
 from .charging import charge
-from .initial import read_initial
+from .initial import set_up
 from .steady_state import steady_state
 
 LONGEST = 1e60
@@ -55,8 +54,8 @@ def charging_time(
     """
     energies = battery.energies
     target = check.number("fraction", fraction, 0, 1) * energies[-1]
-    schedule, system = as_schedule(g), System(charger, battery, model)
-    start = read_initial(initial, system)
+    schedule = as_schedule(g)
+    system, start = set_up(charger, battery, initial, model)
     state = start.battery_state()
     if extractable(state[0], spectrum(state), energies) >= target:
         return 0.0

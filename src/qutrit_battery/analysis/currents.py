@@ -50,4 +50,4 @@ def steady_yield(charger: Charger, g: float) -> float:
 
 def lone_charger(charger: AnyCharger, g: float) -> LoneCharger:
     """The charger on its own, Eq. (B1)."""
-    return LoneCharger(charger.operators, check.number("g", g, 0))
+    return LoneCharger(charger.reachable, check.number("g", g, 0))

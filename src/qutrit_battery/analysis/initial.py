@@ -1,24 +1,46 @@
 """What the argument `initial` may be, for every function that takes it."""
 
+from dataclasses import replace
 from typing import Any
 
 from .. import validation as check
+from ..model.battery import Battery
+from ..model.equation import AnyCharger
 from ..model.system import System
 from ..solver.joint_state import JointState
 from ..states import read_battery_state
 from .run import Run
 
-EXCITED = 1e-7  # a charger that is further than this from its starting level is worth a warning
+EXCITED = 1e-7  # a charger that is further than this from its start is worth a warning
+UNSEEN = 1e-13  # an element of rho that the solver's tightest tolerance would not notice
 
 
-def read_initial(initial: Any, system: System) -> JointState:
-    """The joint state at t = 0: a run's last one, or a battery's state beside a fresh charger."""
+def set_up(
+    charger: AnyCharger, battery: Battery, initial: Any = None, model: str = "full"
+) -> tuple[System, JointState]:
+    """The system to solve, and its joint state at t = 0."""
+    system = System(charger, battery, model)
     if isinstance(initial, JointState):  # already read
-        return initial
-    if isinstance(initial, Run):
-        return _last_state(initial, system)
-    battery = read_battery_state(initial, "initial", system.battery.N, system.battery.kind)
-    excitation = getattr(initial, "charger_excitation", 0.0)
+        joint = initial
+    elif isinstance(initial, Run):
+        joint = _last_state(initial, system)
+    else:
+        return system, _beside_a_fresh_charger(initial, system)
+
+    basis = system.operators.basis
+    if joint.basis is basis:
+        return system, joint
+    whole = joint.in_basis(None)
+    reduced = whole.in_basis(basis)
+    if abs(reduced.in_basis(None).matrix() - whole.matrix()).max() < UNSEEN:
+        return system, reduced
+    # It holds states that the charger's own start would never reach.
+    return replace(system, whole_charger=True), whole
+
+
+def _beside_a_fresh_charger(state: Any, system: System) -> JointState:
+    battery = read_battery_state(state, "initial", system.battery.N, system.battery.kind)
+    excitation = getattr(state, "charger_excitation", 0.0)
     if excitation > EXCITED:
         check.warn(
             f"this state is the battery's alone. Its charger was excited with probability "

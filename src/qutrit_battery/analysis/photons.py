@@ -10,12 +10,11 @@ from .. import validation as check
 from ..model.battery import Battery
 from ..model.charger import Charger, ket_bra, qutrit_only
 from ..model.schedule import Schedule, as_schedule
-from ..model.system import System
 from ..solver.layout import Layout
 from ..solver.propagator import covering, follow
 from ..solver.sector import Sector
 from ..validation import Array
-from .initial import read_initial
+from .initial import set_up
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +54,9 @@ def count_photons(
         >>> qb.count_photons(qb.Charger(), qb.Battery.uniform(5), 0.035, [1e6]).eg.round(6)
         array([5.])
     """
-    times, sector = check.increasing("times", times), Sector(System(charger, battery))
-    y = sector.layout.pack(read_initial(initial, sector.system))
+    system, start = set_up(charger, battery, initial)
+    times, sector = check.increasing("times", times), Sector(system)
+    y = sector.layout.pack(start)
     fluxes = _fluxes(charger, battery, sector.layout)
     counts, so_far = np.empty((times.size, 5)), np.zeros(5)
     for step, part in covering(follow(sector, y, as_schedule(g), check.TOLERANCE), times):

@@ -12,10 +12,9 @@ from ..model.battery import Battery
 from ..model.charger import Charger, qutrit_only
 from ..model.effective import best_constant_coupling, optimal_coupling
 from ..model.schedule import Schedule
-from ..model.system import System
 from ..solver.propagator import Propagator, Stats
 from ..solver.sector import Sector
-from .initial import read_initial
+from .initial import set_up
 from .time_axis import transit_time
 
 
@@ -48,8 +47,9 @@ def quench_schedule(
         [0.03572, 0.01138]
     """
     quenches = check.increasing("quench times", times).tolist() if np.size(times) else []
-    sector = Sector(System(charger, battery, model))
-    y = sector.layout.pack(read_initial(initial, sector.system))
+    system, start = set_up(charger, battery, initial, model)
+    sector = Sector(system)
+    y = sector.layout.pack(start)
     factor = check.number("factor", factor, 0)
     first = factor * optimal_coupling(charger, battery) if g is None else check.number("g", g, 0)
     pieces = {0.0: first}

@@ -11,9 +11,8 @@ from .. import validation as check
 from ..model.battery import Battery
 from ..model.equation import AnyCharger, Term, full_equation
 from ..model.schedule import Schedule, as_schedule
-from ..model.system import System
 from ..states import lowest_first
-from .initial import read_initial
+from .initial import set_up
 
 if TYPE_CHECKING:
     from qutip import Qobj
@@ -63,12 +62,12 @@ def reference_states(
 
     times = check.increasing("times", times)
     check.within_limit("N", battery.N, check.MAX_N_UNREDUCED, "unreduced QuTiP")
-    system = System(charger, battery)
-    dims = [*system.operators.dims, battery.N + 1]
+    dims = [*charger.operators.dims, battery.N + 1]
     size = times.size * int(np.prod(dims)) ** 2
     what = f"output size ({times.size} times at N = {battery.N})"
     check.within_limit(what, size, check.MAX_OUTPUT, "unreduced QuTiP")
-    rho = qutip.Qobj(read_initial(initial, system).matrix().toarray(), dims=[dims, dims])
+    first = set_up(charger, battery, initial)[1].in_basis(None)
+    rho = qutip.Qobj(first.matrix().toarray(), dims=[dims, dims])
     settings = {"method": "vern7", "atol": 1e-12, "rtol": 1e-10, "nsteps": 10**9}
     settings |= {"normalize_output": False, **(options or {})}
 

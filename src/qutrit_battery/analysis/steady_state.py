@@ -47,7 +47,7 @@ class SteadyState:
 def steady_state(
     charger: AnyCharger, battery: Battery, g: float | Schedule, *, model: str = "full"
 ) -> SteadyState:
-    """The state that every start ends in. For a schedule, its last coupling decides.
+    """The state that every start of the battery ends in. For a schedule, its last coupling decides.
 
     Each population is right to 1e-8, however slow the approach.
 
@@ -63,12 +63,12 @@ def steady_state(
     """
     g = as_schedule(g).couplings[-1]
     try:
-        joint = fixed_point(System(charger, battery, model), g).populations()
+        joint = fixed_point(System(charger, battery, model), g)
     except NotUniqueError:
         if isinstance(charger, Charger) and battery.ladder.all():
             raise _cause(charger, g) from None
         raise
-    populations, of_charger = joint.sum(axis=0), joint.sum(axis=1)
+    populations, of_charger = joint.populations(), joint.charger_populations()
     return SteadyState(
         populations,
         of_charger if model == "full" else np.append(of_charger, [0, 0]),

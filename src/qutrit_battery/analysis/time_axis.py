@@ -11,11 +11,10 @@ from ..model.battery import Battery
 from ..model.charger import Charger, require_qutrit
 from ..model.equation import AnyCharger
 from ..model.schedule import Schedule, as_schedule
-from ..model.system import System
 from ..solver.lone_charger import LoneCharger
 from ..validation import Array
 from .charging import charge
-from .initial import read_initial
+from .initial import set_up
 
 IDLE_RANGE = 3000.0  # the time axis of Fig. 3, kept when nothing happens
 
@@ -56,7 +55,7 @@ def _unit(charger: AnyCharger) -> float:
 
 def rung_current(charger: AnyCharger, coupling: float, shift: float) -> float:
     """`steady_current` on a ladder whose rungs are all g A = `coupling`, and E_B + `shift` high."""
-    c = charger.operators
+    c = charger.reachable
     detuned = c._replace(H=c.H - shift * np.diag(c.charges / c.quantum))
     return LoneCharger(detuned, coupling).current
 
@@ -81,7 +80,7 @@ def time_range(
     charger: AnyCharger, battery: Battery, g: float | Schedule, initial: Any = None
 ) -> float:
     """A round value of gamma_eg t by which the energy has settled."""
-    schedule, initial = as_schedule(g), read_initial(initial, System(charger, battery))
+    schedule, initial = as_schedule(g), set_up(charger, battery, initial)[1]
     transit = transit_time(charger, battery, schedule.couplings[-1])
     if not transit:
         return IDLE_RANGE

@@ -9,5 +9,6 @@
 7. `captions`: the values behind the figures.
 
 `system` chooses between the full and the effective equation. `custom` goes beyond the paper: it
-puts any other charger in the qutrit's place, and `conserved_charge` finds its Q.
+puts any other charger in the qutrit's place, `conserved_charge` finds its Q, and `reachable`
+leaves out its dark states.
 """

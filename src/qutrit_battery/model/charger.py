@@ -110,6 +110,11 @@ class Charger:
             dims=(3,),
         )
 
+    @property
+    def reachable(self) -> Operators:
+        """The part of `operators` that is solved for. For the qutrit it is always the whole."""
+        return self.operators
+
 
 def require_qutrit(charger: Any, purpose: str) -> Charger:
     """Refuse any other charger for what rests on the levels g, e and h."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,9 +14,12 @@ from ..states import read_density_matrix
 from ..validation import Array
 from .conserved_charge import find_charges
 from .equation import Operators, without_noise
+from .reachable import reachable_part
 
 if TYPE_CHECKING:
     from qutip import Qobj
+
+MAX_LEVELS = 256  # as given; far fewer may be reachable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +29,8 @@ class CustomCharger:
     With the battery, the Hamiltonian is :math:`H + g(XA^\dagger + X^\dagger A)`. It must conserve
     a charge: n plus a number for each basis state, to which each jump adds a fixed amount.
     Elements below 1e-14 of an operator's largest count as rounding errors, and are dropped.
+    States that `start` can never reach, such as the dark states of atoms that share their baths,
+    are left out of the calculation. Results are given in your own basis all the same.
 
     Args:
         H: The Hamiltonian in E_B, in a frame where it is constant and the battery's even steps
@@ -58,7 +64,7 @@ class CustomCharger:
                 raise ValueError(f"{name} = {operator!r:.60}: must be a constant QuTiP operator")
             if operator.dims != [self.H.dims[0]] * 2:
                 raise ValueError(f"{name} has dims {operator.dims}: must be {[self.H.dims[0]] * 2}")
-        check.within_memory(self.H.shape[0], N=1)
+        check.within_limit("the number of levels", self.H.shape[0], MAX_LEVELS, "a charger")
         start: int | Array
         if isinstance(self.start, qutip.Qobj):
             start = without_noise(
@@ -73,6 +79,11 @@ class CustomCharger:
         charges, quantum = find_charges(H, jumps, X)
         operators = Operators(H, jumps, X, charges, tuple(self.H.dims[0]), start, quantum)
         vars(self).update(c_ops=c_ops, operators=operators)
+
+    @cached_property
+    def reachable(self) -> Operators:
+        """The part of `operators` that is solved for: the states that `start` can reach."""
+        return reachable_part(self.operators)
 
     def __repr__(self) -> str:
         c = self.operators

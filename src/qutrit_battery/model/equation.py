@@ -27,9 +27,10 @@ class Operators(NamedTuple):
     jumps: list[Array]  # each (d, d), with the root of its rate
     exchange: Array  # (d, d): X
     charges: Array  # (d,), whole numbers
-    dims: tuple[int, ...]  # the tensor structure
+    dims: tuple[int, ...]  # the tensor structure, as the user gave it
     start: int | Array = 0  # the level at t = 0, or a density matrix
     quantum: int = 1  # above 1 only if a jump moves a fraction of a battery quantum
+    basis: Array | None = None  # (levels in dims, d), if only these states can be reached
 
     @property
     def first_state(self) -> Array:
@@ -49,6 +50,9 @@ class AnyCharger(Protocol):
 
     @property
     def operators(self) -> Operators: ...
+
+    @property
+    def reachable(self) -> Operators: ...
 
 
 class Term(NamedTuple):
@@ -89,6 +93,10 @@ def full_equation(charger: Operators, battery: Battery, g: float) -> Equation:
     return Equation(hamiltonian, jumps)
 
 
-def without_noise(matrix: Array) -> Array:
-    """With exact zeros in place of rounding errors, which would pass for weak transitions."""
-    return np.where(np.abs(matrix) > NOISE * np.abs(matrix).max(), matrix, 0)
+def without_noise(matrix: Array, of: Array | None = None) -> Array:
+    """With exact zeros in place of rounding errors, which would pass for weak transitions.
+
+    `of` sets their size, if `matrix` is only a part of it.
+    """
+    largest = np.abs(matrix if of is None else of).max()
+    return np.where(np.abs(matrix) > NOISE * largest, matrix, 0)

@@ -17,11 +17,12 @@ ELIMINATED = Operators(np.zeros((1, 1)), [], np.zeros((1, 1)), np.zeros(1, int),
 
 @dataclass(frozen=True)
 class System:
-    """What the solver is given."""
+    """What the solver is given. With `whole_charger`, unreachable states are kept."""
 
     charger: AnyCharger
     battery: Battery
     model: str = "full"
+    whole_charger: bool = False
 
     def __post_init__(self) -> None:
         if self.model not in MODELS:
@@ -32,7 +33,9 @@ class System:
     @cached_property
     def operators(self) -> Operators:
         """The charger that is left in the equation."""
-        return self.charger.operators if self.model == "full" else ELIMINATED
+        if self.model != "full":
+            return ELIMINATED
+        return self.charger.operators if self.whole_charger else self.charger.reachable
 
     def equation(self, g: float) -> Equation:
         """Eq. (4) or Eq. (8), at the coupling g."""

@@ -148,7 +148,8 @@ class Layout:
         once = (self.i <= self.j) | (not self.real)
         ket = (self.i * (self.N + 1) + self.n)[once].astype(np.int32)
         bra = (self.j * (self.N + 1) + self.m)[once].astype(np.int32)
-        return JointState(self.charger.dims, self.N, ket, bra, (self.to_elements @ y)[once])
+        values = (self.to_elements @ y)[once]
+        return JointState(self.charger.dims, self.N, ket, bra, values, self.charger.basis)
 
     def of_battery(self, y: Array) -> Array:
         """The battery's diagonals, end to end. For k = 0 these are its populations."""

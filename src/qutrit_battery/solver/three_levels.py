@@ -30,7 +30,7 @@ def three_level_fixed_point(system: System, roles: list[int], g: float) -> Joint
     """The state that every start ends in."""
     if not _is_unique(_Pattern.of(system, roles, g)):
         raise NotUniqueError("the steady state is not unique: it depends on the initial one")
-    N = system.battery.N
+    charger, N = system.operators, system.battery.N
     states, up, down = _block_states(system, roles, g)
     if np.any((up[:-1] < SLOWEST) & (down[1:] < SLOWEST)):
         raise ToleranceError(TOO_SLOW)
@@ -43,7 +43,7 @@ def three_level_fixed_point(system: System, roles: list[int], g: float) -> Joint
             exists = (n >= 0) & (m <= N)
             ket, bra = roles[a] * (N + 1) + n[exists], roles[b] * (N + 1) + m[exists]
             values = states[exists] @ FROM_REAL[3 * a + b]
-            parts.append(JointState(system.operators.dims, N, ket, bra, values))
+            parts.append(JointState(charger.dims, N, ket, bra, values, charger.basis))
     return JointState.joined(parts)
 
 
@@ -130,6 +130,10 @@ class _Pattern(NamedTuple):
         one = np.eye(3)
         jumps = [(0.8 + 0.05 * (3 * a + b)) * np.outer(one[a], one[b]) for a, b in self.transitions]
         return Operators(H, jumps, np.outer(one[LOW], one[GIVER]), np.array([0, 0, -1]), (3,))
+
+    @property
+    def reachable(self) -> Operators:
+        return self.operators
 
 
 @cache

@@ -1,0 +1,60 @@
+"""Cut a charger down to the states that its start can reach.
+
+Atoms that share their drive and their baths stay in the symmetric states. The others are dark:
+they would only make the problem large, and its steady state not unique.
+"""
+
+import numpy as np
+import scipy
+
+from ..validation import MAX_BAND_SIZE, Array
+from .equation import NOISE, Operators, without_noise
+
+MAX_REACHED = int((MAX_BAND_SIZE / 2) ** 0.25)  # what fits beside a battery of one rung
+
+
+def reachable_part(c: Operators) -> Operators:
+    """The same charger in a `basis` of the states that it can reach; itself if it reaches all."""
+    span = _span(c)
+    d = span.shape[1]
+    if d == len(c.H):
+        return c
+    # Projecting the old levels keeps those that lie in the span, and each has a definite charge.
+    vectors, _, levels = scipy.linalg.qr(span @ span.conj().T, pivoting=True)
+    basis = without_noise(vectors[:, np.argsort(levels[:d])])
+
+    def within(matrix: Array) -> Array:
+        return without_noise(basis.conj().T @ matrix @ basis, of=matrix)
+
+    H = within(c.H)
+    return c._replace(
+        H=(H + H.conj().T) / 2,
+        jumps=[within(L) for L in c.jumps],
+        exchange=within(c.exchange),
+        charges=c.charges[np.sort(levels[:d])],
+        start=within(c.first_state),
+        basis=basis,
+    )
+
+
+def _span(c: Operators) -> Array:
+    """Orthonormal columns: apply all that the equation does, until no new direction appears."""
+    operators = [c.H, c.exchange, c.exchange.conj().T, *c.jumps]
+    operators += [L.conj().T @ L for L in c.jumps]
+    moves = [operator / np.abs(operator).max() for operator in operators if operator.any()]
+    span = np.empty((len(c.H), 0), dtype=complex)
+    candidates = np.hstack([c.first_state * (c.charges == q)[:, None] for q in set(c.charges)])
+    while candidates.size:
+        if span.shape[1] == MAX_REACHED:
+            raise ValueError(
+                f"the charger reaches more than {MAX_REACHED} of its {len(c.H)} states, which is "
+                "the limit for the solver's memory"
+            )
+        # The longest comes first, since its direction has the smallest rounding error.
+        new = candidates[:, np.linalg.norm(candidates, axis=0).argmax()]
+        span = np.column_stack([span, new / np.linalg.norm(new)])
+        candidates = np.column_stack([candidates, *(move @ span[:, -1] for move in moves)])
+        for _ in range(2):  # the second pass removes the rounding errors of the first
+            candidates = candidates - span @ (span.conj().T @ candidates)
+        candidates = candidates[:, np.linalg.norm(candidates, axis=0) > NOISE]
+    return span
