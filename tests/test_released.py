@@ -104,6 +104,7 @@ def test_a_pickled_charger_of_ones_own_works_and_its_run_continues():
     old, new = pickle.loads((RELEASED / "0.3.0/objects.pickle").read_bytes()), pickles.objects()
     for run, g in (("run", 0.015), ("custom run", 0.002)):
         np.testing.assert_allclose(old[run].power, new[run].power, atol=1e-10)
+        assert (old[run].final_state - new[run].final_state).norm("max") < 1e-8
         charger = run.replace("run", "charger")
         later = (qb.charge(x[charger], x["battery"], g, 2e3, initial=x[run]) for x in (old, new))
         np.testing.assert_allclose(*(each.populations for each in later), atol=1e-8)
@@ -116,6 +117,8 @@ def test_an_old_run_says_what_it_lacks(released):
         _ = old["run"].power
     with pytest.raises(ValueError, match="kept no joint state"):
         qb.charge(old["charger"], old["battery"], 0.02, 1, initial=old["run"])
+    with pytest.raises(ValueError, match="kept no joint state"):
+        _ = old["run"].final_state
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,8 @@ from systems import (
     pair,
     random_charger,
     random_state,
+    schedules,
+    sharing,
 )
 
 import qutrit_battery as qb
@@ -119,3 +121,46 @@ def test_dropping_an_excited_charger_warns_once(use):
         use(at_start), qb.ergotropy(excited, LADDER), use(excited)
     (warning,) = caught
     assert "initial=run" in str(warning.message) and warning.filename == __file__
+
+
+@given(st.one_of(chargers(imperfect=True), seeds.map(random_charger)), schedules(), seeds)
+def test_any_joint_state_goes_in_and_the_joint_state_comes_out(charger, schedule, seed):
+    battery = qb.Battery.oscillator(2, loss=0.03, anharmonicity=0.1)
+    dims = [*charger.operators.dims, 3]
+    start = [qutip.rand_ket, qutip.rand_dm][seed % 2](dims, seed=seed)
+    run = qb.charge(charger, battery, schedule, [1, 8], initial=start)
+    rho = start.proj() if start.isket else start
+    rho = evolve(lambda g: by_hand(charger, battery, g), rho, schedule, 8)
+    assert run.final_state.dims == rho.dims
+    assert_allclose(run.final_state.full(), rho.full(), atol=1e-8)
+
+
+@pytest.mark.parametrize("charger", [STRONG, sharing(STRONG)])
+def test_a_final_state_goes_on_as_its_run_does(charger):
+    system = charger, qb.Battery.uniform(3), 0.03
+    run = qb.charge(*system, 300, initial=qutip.coherent(4, 0.5))
+    ours, theirs = (qb.charge(*system, [200, 1e15], initial=x) for x in (run.final_state, run))
+    assert_allclose(ours.ergotropy, theirs.ergotropy, atol=1e-8)
+    assert_allclose(
+        run.final_state.ptrace(len(charger.operators.dims)).full(), run.states[0].full()
+    )
+
+
+def test_the_final_state_of_an_effective_run_has_the_qutrit_in_g():
+    run = qb.charge(STRONG, LADDER, 0.03, 1e3, model="effective")
+    assert run.final_state == qutip.fock_dm(3, 0) & run.states[0]
+    with pytest.raises(ValueError, match="no place for the charger's state"):
+        qb.charge(STRONG, LADDER, 0.03, 1, initial=run.final_state, model="effective")
+
+
+@pytest.mark.parametrize(
+    ("state", "message"),
+    [
+        (qutip.basis([11, 3], [0, 0]), r"the dims \[3, 11\]"),
+        (qutip.qeye([3, 11]), "total probability 33"),
+        (qutip.qdiags([[2, -1, 0]], [0]) & qutip.fock_dm(11, 0), "negative eigenvalue -1"),
+    ],
+)
+def test_a_joint_state_that_does_not_fit_is_refused(state, message):
+    with pytest.raises(ValueError, match=message):
+        qb.charge(STRONG, LADDER, 0.03, 1, initial=state)

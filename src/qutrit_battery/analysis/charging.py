@@ -41,6 +41,7 @@ def charge(
         times: Increasing output times >= 0, in 1/E_B.
         initial: The battery's state at t = 0: populations, a density matrix, or a QuTiP ket
             or operator, lowest level first (see `from_spin`). The default is the ground state.
+            A QuTiP state of charger (x) battery, such as `Run.final_state`, sets the two together.
             A `Run` goes on from the last state of its charger and battery together, and `times`
             count from there. The parameters may differ, but not N or the charger's dims.
         model: "full" is Eq. (4), solved exactly. "effective" is Eq. (8). "fourth-order" adds

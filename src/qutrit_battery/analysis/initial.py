@@ -8,7 +8,7 @@ from ..model.battery import Battery
 from ..model.equation import AnyCharger
 from ..model.system import System
 from ..solver.joint_state import JointState
-from ..states import read_battery_state
+from ..states import read_battery_state, read_density_matrix
 from .run import Run
 
 EXCITED = 1e-7  # a charger that is further than this from its start is worth a warning
@@ -24,6 +24,8 @@ def set_up(
         joint = initial
     elif isinstance(initial, Run):
         joint = _last_state(initial, system)
+    elif hasattr(initial, "data_as") and len(initial.dims[0]) > 1:  # a Qobj of several parts
+        joint = _joint_state(initial, system)
     else:
         return system, _beside_a_fresh_charger(initial, system)
 
@@ -47,6 +49,16 @@ def _beside_a_fresh_charger(state: Any, system: System) -> JointState:
             f"{excitation:.2g}, and is now reset. To go on from the joint state, pass initial=run"
         )
     return JointState.product(system.operators, battery)
+
+
+def _joint_state(state: Any, system: System) -> JointState:
+    dims, N = system.operators.dims, system.battery.N
+    if not dims:
+        raise ValueError(
+            f"initial: model = {system.model!r} has no place for the charger's state. Pass the "
+            "battery's alone"
+        )
+    return JointState.from_matrix(read_density_matrix(state, "initial", [*dims, N + 1]), dims, N)
 
 
 def _last_state(run: Run, system: System) -> JointState:

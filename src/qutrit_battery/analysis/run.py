@@ -121,6 +121,28 @@ class Run:
             state.charger_excitation = float(np.abs(now - at_start).sum() / 2)
         return states
 
+    @cached_property
+    def final_state(self) -> Qobj:
+        """The density matrix of charger (x) battery at the last time, in the rotating frame.
+
+        It is stored sparsely, and may be passed as `initial`.
+
+        Example:
+            >>> qb.charge(qb.Charger(), qb.Battery.uniform(2), 0.035, 1e3).final_state.dims
+            [[3, 3], [3, 3]]
+        """
+        import qutip
+
+        if self._final is None or self.charger is None:
+            raise ValueError(
+                "this run was pickled by a version that kept no joint state: run it again"
+            )
+        joint = self._final
+        if not joint.dims:  # the effective models leave the charger where it starts
+            joint = JointState.product(self.charger.operators, joint.battery_state())
+        dims = [*joint.dims, joint.N + 1]
+        return qutip.Qobj(joint.in_basis(None).matrix(), dims=[dims, dims], isherm=True)
+
     def to_xarray(self) -> xarray.Dataset:
         """The results on the named axes `time`, `level` and `qutrit`, with their units.
 
