@@ -16,6 +16,7 @@ from ..solver.sector import Sector, coherence_groups
 from ..states import Diagonals
 from ..validation import Array
 from .initial import set_up
+from .observables import read_observables
 from .run import Run
 
 PROGRESS_DELAY = 2  # seconds
@@ -28,6 +29,7 @@ def charge(
     times: ArrayLike,
     *,
     initial: Any = None,
+    e_ops: Any = None,
     model: str = "full",
     tolerance: float = check.TOLERANCE,
     progress: bool | None = None,
@@ -44,6 +46,9 @@ def charge(
             A QuTiP state of charger (x) battery, such as `Run.final_state`, sets the two together.
             A `Run` goes on from the last state of its charger and battery together, and `times`
             count from there. The parameters may differ, but not N or the charger's dims.
+        e_ops: QuTiP operators whose means go into `Run.expect`. Each acts on the charger alone, or
+            on charger (x) battery as in `to_qutip`: in the rotating frame, and with the battery's
+            lowest level first, even for a spin. The effective models have the qutrit in g.
         model: "full" is Eq. (4), solved exactly. "effective" is Eq. (8). "fourth-order" adds
             the rates of `fourth_order_rates` to it. The last two honour battery loss, and
             refuse dephasing and heat.
@@ -67,21 +72,27 @@ def charge(
     what = f"output size ({times.size} times at N = {battery.N})"
     check.within_limit(what, size, check.MAX_OUTPUT, "one run")
 
+    observables = read_observables(e_ops, system)
+    parts = [part for observable in observables for part in observable.parts]
+    of_parts = np.zeros((times.size, len(parts)))
     stats, diagonals, finals = Stats(), Diagonals(), []
     layout = "charging {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
     with progress_bar(progress, layout, size) as bar:
         for group in [[0], *coherence_groups(system, ks)]:
             sector = Sector(system, group)
-            of_battery, means, final = _solve(sector, start, schedule, times, tolerance, stats, bar)
+            job = sector, start, schedule, times, parts, tolerance
+            of_battery, means, final = _solve(*job, stats, bar)
             diagonals |= sector.layout.split(of_battery)
             finals.append(final)
+            of_parts += means[:, : len(parts)].real
             if group == [0]:
-                power, populations = means[:, 0], means[:, 1:]
+                power, populations = means[:, len(parts)], means[:, len(parts) + 1 :]
     if model != "full":
         populations = np.pad(populations, [(0, 0), (0, 2)])  # e and h are empty
     energy = float(start.populations() @ battery.energies)
     final = JointState.joined(finals)
-    return Run(times, populations, energy, stats, diagonals, battery, charger, power, final)
+    expect = [x.mean(of_parts[:, 2 * i : 2 * i + 2]) for i, x in enumerate(observables)]
+    return Run(times, populations, energy, stats, diagonals, battery, charger, power, final, expect)
 
 
 def _solve(
@@ -89,13 +100,14 @@ def _solve(
     start: JointState,
     schedule: Schedule,
     times: Array,
+    observables: list[Any],
     tolerance: float,
     stats: Stats,
     bar: Any,
 ) -> tuple[Array, Array, JointState]:
     """The battery's diagonals and the `_means` at each time, and the joint state at the last."""
     layout, y = sector.layout, sector.layout.pack(start)
-    means = _means(sector, schedule.couplings[0])
+    means = _means(sector, schedule.couplings[0], observables)
 
     def read(y: Array) -> Array:
         return np.concatenate([layout.of_battery(y), y @ means], axis=-1)
@@ -106,7 +118,7 @@ def _solve(
         if part.stop > part.start:
             out[part] = step.at(times[part], read)
         if step.end in quenches:
-            means = _means(sector, quenches[step.end])
+            means = _means(sector, quenches[step.end], observables)
             out[times == step.end] = read(step.final)
         bar.update(min((part.stop - part.start) * layout.battery.size, bar.total - bar.n))
     out[times == 0] = at_zero
@@ -114,16 +126,17 @@ def _solve(
     return out[:, : layout.battery.size], out[:, layout.battery.size :], final
 
 
-def _means(sector: Sector, g: float) -> Array:
-    """Columns that read the power and the charger's populations off y. Coherences have none."""
+def _means(sector: Sector, g: float, observables: list[Any]) -> Array:
+    """Columns that read y: the observables, and for k = 0 the power and the charger's levels."""
     layout = sector.layout
+    columns = [layout.joint_observable(matrix) for matrix in observables]
     if not layout.real:
-        return np.empty((layout.size, 0))
+        return np.reshape(columns, (-1, layout.size)).T
     energy = np.zeros(layout.size)
     energy[layout.battery] = sector.system.battery.energies
     own_levels = np.eye(layout.d) if layout.charger.basis is None else layout.charger.basis
     populations = [layout.observable(np.outer(level.conj(), level)) for level in own_levels]
-    return np.transpose([energy @ sector.matrix(g), *populations])
+    return np.transpose([*columns, energy @ sector.matrix(g), *populations])
 
 
 def progress_bar(progress: bool | None, layout: str, total: int | None = None) -> Any:

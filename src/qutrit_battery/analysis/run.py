@@ -36,6 +36,7 @@ class Run:
         stats: The work that the solver did.
         battery: The battery that was charged.
         charger: The charger that did it.
+        expect: For each of `e_ops`, its mean at each time. It is real for a Hermitian operator.
     """
 
     times: Array = field(repr=False)
@@ -48,10 +49,11 @@ class Run:
     charger: AnyCharger | None = field(default=None, repr=False)
     _power: Array | None = field(default=None, repr=False)
     _final: JointState | None = field(default=None, repr=False)
+    expect: list[Array] = field(default_factory=list, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Version 0.1 kept no battery. Its levels were even, and its rungs are unknown: 0."""
-        vars(self).update(state)
+        vars(self).update({"expect": []} | state)
         if "battery" not in state:
             vars(self)["battery"] = Battery(np.zeros(self.populations.shape[1] - 1))
 

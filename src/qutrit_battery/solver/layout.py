@@ -146,10 +146,14 @@ class Layout:
     def unpack(self, y: Array) -> JointState:
         """The elements that a vector holds."""
         once = (self.i <= self.j) | (not self.real)
-        ket = (self.i * (self.N + 1) + self.n)[once].astype(np.int32)
-        bra = (self.j * (self.N + 1) + self.m)[once].astype(np.int32)
+        ket, bra = (index[once] for index in self._joint_indices())
         values = (self.to_elements @ y)[once]
         return JointState(self.charger.dims, self.N, ket, bra, values, self.charger.basis)
+
+    def _joint_indices(self) -> tuple[Array, Array]:
+        """The row and the column of each place's element, as in `JointState`."""
+        ket, bra = self.i * (self.N + 1) + self.n, self.j * (self.N + 1) + self.m
+        return ket.astype(np.int32), bra.astype(np.int32)
 
     def of_battery(self, y: Array) -> Array:
         """The battery's diagonals, end to end. For k = 0 these are its populations."""
@@ -166,6 +170,12 @@ class Layout:
         if battery is not None:
             weights = weights * battery[self.n]
         return np.asarray((weights @ self.to_elements).real)
+
+    def joint_observable(self, matrix: Any) -> Array:
+        """The w for which Re(y @ w) is these sectors' share of a sparse Hermitian matrix's mean."""
+        ket, bra = self._joint_indices()
+        w = np.ravel(matrix.tocsr()[bra, ket]) @ self.to_elements
+        return np.asarray(w.real if self.real else 2 * w)  # the sectors -k give the conjugate
 
     def norm(self, y: Array) -> float:
         """The size by which errors are measured: the largest sum of |y| over one sector."""
