@@ -85,6 +85,20 @@ def evolve(equation, rho, schedule, t):
     return qutip.Qobj(vector.reshape(rho.shape, order="F"), dims=rho.dims)
 
 
+def integrated(equation, rho, schedule, t, operators):
+    """The integrals from 0 to t of the means of operators(g), as further rows of the Liouvillian."""
+    vector = np.append(rho.full().ravel(order="F"), np.zeros(len(operators(0))))
+    for start, end, g in schedule.segments():
+        if start < t:
+            rows = [
+                qutip.liouvillian(*equation(g)).full(),
+                *(x.full().ravel() for x in operators(g)),
+            ]
+            M = np.pad(np.vstack(rows), [(0, 0), (0, len(rows) - 1)])
+            vector = expm(M * (min(end, t) - start)) @ vector
+    return vector[rho.shape[0] ** 2 :].real
+
+
 def exact(charger, battery, schedule, t, state):
     """The joint state of charger and battery at time t."""
     dims, start = (

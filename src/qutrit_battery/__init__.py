@@ -11,7 +11,7 @@ from .analysis.charging import charge
 from .analysis.charging_time import charging_time
 from .analysis.closed_form import closed_form_populations, rung_bias
 from .analysis.currents import steady_current, steady_noise, steady_yield
-from .analysis.photons import PhotonCount, count_photons
+from .analysis.photons import PhotonCount, count_jumps, count_photons
 from .analysis.quench import quench_schedule, quench_time
 from .analysis.reference import reference_states, to_qutip
 from .analysis.run import Run
@@ -62,6 +62,7 @@ __all__ = [
     "charge",
     "charging_time",
     "closed_form_populations",
+    "count_jumps",
     "count_photons",
     "dyson_series",
     "effective_operators",

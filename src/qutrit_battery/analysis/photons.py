@@ -1,6 +1,8 @@
-"""Counting the photons that charging takes from the drive, and where they go."""
+"""Counting jumps: the photons that charging takes from the drive, and where they go."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,9 @@ from numpy.typing import ArrayLike
 from .. import validation as check
 from ..model.battery import Battery
 from ..model.charger import Charger, ket_bra, qutrit_only
+from ..model.equation import AnyCharger
 from ..model.schedule import Schedule, as_schedule
-from ..solver.layout import Layout
+from ..solver.joint_state import JointState
 from ..solver.propagator import covering, follow
 from ..solver.sector import Sector
 from ..validation import Array
@@ -39,6 +42,29 @@ class PhotonCount:
     lost: Array
 
 
+def count_jumps(
+    charger: AnyCharger,
+    battery: Battery,
+    g: float | Schedule,
+    times: ArrayLike,
+    *,
+    initial: Any = None,
+) -> Array:
+    """The mean number of each jump since t = 0, with shape (time, jump).
+
+    The jumps are in the order of the `c_ops` of `to_qutip`, so the battery's loss comes last if it
+    has any. The arguments are those of `charge`.
+
+    Example:
+        >>> qb.count_jumps(qb.Charger(), qb.Battery.uniform(5), 0.035, [1e6])[:, 1].round(6)
+        array([5.])
+    """
+    system, start = set_up(charger, battery, initial)
+    sector = Sector(system)
+    rates = _jump_rates(sector)
+    return integrate(sector, start, as_schedule(g), times, lambda _: rates)
+
+
 @qutrit_only
 def count_photons(
     charger: Charger,
@@ -48,32 +74,53 @@ def count_photons(
     *,
     initial: Any = None,
 ) -> PhotonCount:
-    """Integrate every photon flux of the full equation. The arguments are those of `charge`.
+    """The qutrit's jumps by bath, and the drive's photons. The arguments are those of `charge`.
 
     Example:
         >>> qb.count_photons(qb.Charger(), qb.Battery.uniform(5), 0.035, [1e6]).eg.round(6)
         array([5.])
     """
     system, start = set_up(charger, battery, initial)
-    times, sector = check.increasing("times", times), Sector(system)
-    y = sector.layout.pack(start)
-    fluxes = _fluxes(charger, battery, sector.layout)
-    counts, so_far = np.empty((times.size, 5)), np.zeros(5)
-    for step, part in covering(follow(sector, y, as_schedule(g), check.TOLERANCE), times):
+    sector = Sector(system)
+    rates = [sector.layout.observable(absorption(charger)), *_jump_rates(sector)]
+    absorbed, *jumps = integrate(sector, start, as_schedule(g), times, lambda _: rates).T
+    names = [source + target for source, target, _ in charger.transitions] + ["lost"]
+    counts = dict(zip(names, jumps, strict=False))  # without loss there is no last jump
+    # A warm bath gives some photons back.
+    hg, eg, he = (counts[down] - counts.get(down[::-1], 0) for down in ("hg", "eg", "he"))
+    return PhotonCount(absorbed, hg, eg, he, counts.get("lost", np.zeros_like(absorbed)))
+
+
+def absorption(charger: Charger) -> Array:
+    """The operator for the rate at which the drive gives photons, i [H_drive, |h><h|]."""
+    return 1j * charger.Omega * (ket_bra("g", "h") - ket_bra("h", "g"))
+
+
+def integrate(
+    sector: Sector,
+    start: JointState,
+    schedule: Schedule,
+    times: ArrayLike,
+    rates: Callable[[float], list[Array]],
+) -> Array:
+    """The integral of y @ w since t = 0, for each w in rates(g). The shape is (time, rate)."""
+    times, y = check.increasing("times", times), sector.layout.pack(start)
+    columns = {g: np.reshape(rates(g), (-1, y.size)).T for g in set(schedule.couplings)}
+    so_far = np.zeros(columns[schedule.couplings[0]].shape[1])
+    totals = np.empty((times.size, so_far.size))
+    for step, part in covering(follow(sector, y, schedule, check.TOLERANCE), times):
         ends = np.append(times[part], min(step.end, times[-1]))
-        integrals = so_far + step.integral(ends, lambda y: y @ fluxes)
-        counts[part], so_far = integrals[:-1], integrals[-1]
-    return PhotonCount(*counts.T)
+        read = partial(np.dot, b=columns[schedule.at(step.start)[0]])
+        integrals = so_far + step.integral(ends, read)
+        totals[part], so_far = integrals[:-1], integrals[-1]
+    return totals
 
 
-def _fluxes(charger: Charger, battery: Battery, layout: Layout) -> Array:
-    """Columns that read each of the five fluxes off the state vector."""
-    absorbed = 1j * charger.Omega * (ket_bra("g", "h") - ket_bra("h", "g"))  # i [H, |h><h|]
-    emitted = {name: np.zeros((3, 3)) for name in ("hg", "eg", "he")}
-    for source, target, rate in charger.transitions:
-        if source + target in emitted:
-            emitted[source + target] += rate * ket_bra(source, source)
-        elif target + source in emitted:  # taken back from a warm bath
-            emitted[target + source] -= rate * ket_bra(source, source)
-    lost = layout.observable(np.eye(3), battery.loss * battery.lowering**2)
-    return np.transpose([*map(layout.observable, [absorbed, *emitted.values()]), lost])
+def _jump_rates(sector: Sector) -> list[Array]:
+    """For each jump L, the w that reads the mean of L^+ L."""
+    return [
+        sector.layout.observable(
+            L.charger.conj().T @ L.charger, None if L.battery is None else np.abs(L.battery) ** 2
+        )
+        for L in sector.system.equation(0).jumps
+    ]
