@@ -86,7 +86,7 @@ def evolve(equation, rho, schedule, t):
 
 
 def integrated(equation, rho, schedule, t, operators):
-    """The integrals from 0 to t of the means of operators(g), as further rows of the Liouvillian."""
+    """The integrals from 0 to t of the means of operators(g), as more rows of the Liouvillian."""
     vector = np.append(rho.full().ravel(order="F"), np.zeros(len(operators(0))))
     for start, end, g in schedule.segments():
         if start < t:

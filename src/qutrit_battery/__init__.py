@@ -11,6 +11,7 @@ from .analysis.charging import charge
 from .analysis.charging_time import charging_time
 from .analysis.closed_form import closed_form_populations, rung_bias
 from .analysis.currents import steady_current, steady_noise, steady_yield
+from .analysis.energy_balance import EnergyBalance, energy_balance
 from .analysis.photons import PhotonCount, count_jumps, count_photons
 from .analysis.quench import quench_schedule, quench_time
 from .analysis.reference import reference_states, to_qutip
@@ -48,6 +49,7 @@ __all__ = [
     "Charger",
     "CustomCharger",
     "EffectiveOperators",
+    "EnergyBalance",
     "FourthOrderRates",
     "NotUniqueError",
     "PhotonCount",
@@ -69,6 +71,7 @@ __all__ = [
     "effective_rates",
     "eliminate",
     "energy",
+    "energy_balance",
     "ergotropy",
     "ergotropy_gradient",
     "fourth_order_rates",

@@ -93,7 +93,7 @@ def count_photons(
 
 def absorption(charger: Charger) -> Array:
     """The operator for the rate at which the drive gives photons, i [H_drive, |h><h|]."""
-    return 1j * charger.Omega * (ket_bra("g", "h") - ket_bra("h", "g"))
+    return np.asarray(1j * charger.Omega * (ket_bra("g", "h") - ket_bra("h", "g")))
 
 
 def integrate(
@@ -113,6 +113,7 @@ def integrate(
         read = partial(np.dot, b=columns[schedule.at(step.start)[0]])
         integrals = so_far + step.integral(ends, read)
         totals[part], so_far = integrals[:-1], integrals[-1]
+    totals[times == 0] = 0  # and not a rounding error
     return totals
 
 
