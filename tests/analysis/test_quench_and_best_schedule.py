@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import qutip
 from numpy.testing import assert_allclose
-from systems import STRONG
+from systems import STRONG, random_charger, typed_in
 
 import qutrit_battery as qb
 
@@ -89,3 +89,28 @@ def test_good_constants_beat_the_papers_choices():
     assert [round(qb.charging_time(STRONG, spin, g) / 100) for g in couplings] == [1338, 2007]
     assert round(qb.charging_time(STRONG, oscillator, 0.0099, 0.98) / 100) == 1933
     assert round(qb.steady_state(STRONG, oscillator, 0.0099).ergotropy / 50, 4) == 0.9913
+
+
+@pytest.mark.parametrize("segments", [1, 3])
+def test_the_qutrit_typed_in_gets_the_qutrits_schedule(segments):
+    ours, theirs = (
+        qb.optimal_schedule(c, qb.Battery.oscillator(8), 1.2e4, segments).couplings
+        for c in (typed_in(STRONG), STRONG)
+    )
+    assert ours == pytest.approx(theirs, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3, 5])
+def test_one_segment_is_the_tuned_constant_of_any_charger(seed):
+    charger, battery = random_charger(seed), qb.Battery.spin(1)
+    tuned = qb.optimal_schedule(charger, battery, 30, segments=1, bounds=(0, 2))
+    best, *others = (
+        qb.charge(charger, battery, g, 30).ergotropy[0] for g in [tuned, *np.geomspace(0.01, 2, 12)]
+    )
+    assert best > max(others) - 1e-7 and best > 0.1
+
+
+def test_a_closed_charger_is_tuned_to_one_full_swing():
+    atom = qb.CustomCharger(qutip.qzero(2), [], qutip.destroy(2), start=1)
+    (g,) = qb.optimal_schedule(atom, qb.Battery.uniform(1), 30, segments=1).couplings
+    assert np.sin(30 * g) ** 2 == pytest.approx(1)

@@ -198,7 +198,7 @@ def test_what_cannot_be_solved_is_named(change, message):
 @pytest.mark.parametrize(
     "name",
     """arrival_time best_constant_coupling closed_form_populations count_photons effective_operators
-    effective_rates fourth_order_rates golden_rule_terms optimal_coupling optimal_schedule
+    effective_rates energy_balance fourth_order_rates golden_rule_terms optimal_coupling
     quench_schedule quench_time rung_bias steady_yield""".split(),
 )
 def test_what_rests_on_the_qutrit_refuses_by_name(name):

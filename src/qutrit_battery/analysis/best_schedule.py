@@ -8,10 +8,11 @@ import scipy
 
 from .. import validation as check
 from ..model.battery import Battery
-from ..model.charger import Charger, qutrit_only
+from ..model.charger import Charger
 from ..model.effective import best_constant_coupling, optimal_coupling
 from ..model.equation import AnyCharger
 from ..model.schedule import Schedule
+from ..model.system import System
 from ..solver.adjoint import Adjoint
 from ..validation import Array, ToleranceError
 from .charging import charge, progress_bar
@@ -22,9 +23,8 @@ AGREEMENT = 1e-7  # between the fixed steps used here and `charge`, as a share o
 STEP_COUNTS = [2**power for power in range(2, 13)]  # per segment
 
 
-@qutrit_only
 def optimal_schedule(
-    charger: Charger,
+    charger: AnyCharger,
     battery: Battery,
     duration: float,
     segments: int = 8,
@@ -35,14 +35,16 @@ def optimal_schedule(
 ) -> Schedule:
     """Maximise the ergotropy at t = `duration` under the full equation.
 
-    L-BFGS-B with adjoint gradients climbs from the better of the paper's quench rule and a
-    few constant couplings. The result is a local optimum, no worse than those.
+    L-BFGS-B with adjoint gradients climbs from the best of a few constant couplings and, for the
+    paper's qutrit, its quench rule. The result is a local optimum, no worse than those. With one
+    segment it is the tuned constant, against which a schedule or another charger should be judged.
 
-    A gradient keeps the whole run in memory: 144 numbers for each step and each element of the
-    battery's state, with at least four steps a segment. The limit is 1e8.
+    A gradient keeps the whole run in memory: for a charger of d levels, 16 d^2 numbers for each
+    step and each element of the battery's state, with at least four steps a segment. The limit
+    is 1e8.
 
     Args:
-        charger: The qutrit.
+        charger: The qutrit, or a `CustomCharger`.
         battery: The ladder.
         duration: The time allowed, in 1/E_B.
         segments: The number of equal pieces.
@@ -71,8 +73,13 @@ def optimal_schedule(
         run = replay(couplings)
         return round(run.ergotropy[0], 9), run.energy[0]
 
-    guesses = [np.clip(guess, low, high) for guess in _guesses(charger, battery, starts, start)]
-    best = max(guesses, key=merit)
+    if not battery.ladder.any():
+        guesses = [np.zeros(segments)]
+    elif isinstance(charger, Charger):
+        guesses = _papers_couplings(charger, battery, starts, start)
+    else:
+        guesses = [np.full(segments, g) for g in _plausible_couplings(system, duration)]
+    best = max((np.clip(guess, low, high) for guess in guesses), key=merit)
     scale = np.where(best > 0, best, 1.0)
 
     def loss(x: Array, steps: int) -> tuple[float, Array]:
@@ -106,8 +113,7 @@ def optimal_schedule(
     raise _unresolved(duration)
 
 
-@qutrit_only
-def tuned_quench(charger: Charger, battery: Battery, duration: float) -> Schedule:
+def tuned_quench(charger: AnyCharger, battery: Battery, duration: float) -> Schedule:
     """One quench, with its time and both couplings tuned for the ergotropy at t = `duration`.
 
     L-BFGS-B moves the time, from the best schedule of two equal halves. The optimum is local.
@@ -174,10 +180,20 @@ def _read_bounds(bounds: Any) -> tuple[float, float]:
     return low, math.inf if bounds[1] == math.inf else check.number("bounds[1]", bounds[1], low)
 
 
-def _guesses(charger: Charger, battery: Battery, starts: Array, initial: Any) -> list[Array]:
+def _plausible_couplings(system: System, duration: float) -> Array:
+    """Three a decade, from one swing in the time allowed to past the charger's fastest rate."""
+    c = system.operators
+    rates = [np.ptp(np.linalg.eigvalsh(c.H)), *(np.linalg.norm(L, 2) ** 2 for L in c.jumps)]
+    slowest, fastest = 0.5 / duration, 10 * max(*rates, 1 / duration)
+    count = math.ceil(3 * math.log10(fastest / slowest))
+    strongest = system.battery.ladder.max() * (np.abs(c.exchange).max() or 1)
+    return np.asarray(np.geomspace(slowest, fastest, count) / strongest)
+
+
+def _papers_couplings(
+    charger: Charger, battery: Battery, starts: Array, initial: Any
+) -> list[Array]:
     open_rungs = np.flatnonzero(battery.ladder)
-    if not open_rungs.size:
-        return [np.zeros(starts.size)]
     levels = np.unique(open_rungs[[0, open_rungs.size // 8, open_rungs.size // 2]])
     guesses = [np.full(starts.size, optimal_coupling(charger, battery, n)) for n in levels]
     if open_rungs.size == battery.N:
