@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,19 @@ from ..model.battery import Battery
 from ..model.charger import Charger, require_qutrit
 from ..model.equation import AnyCharger
 from ..model.schedule import Schedule, as_schedule
+from ..model.system import System
+from ..solver.crossing import SAMPLES
+from ..solver.joint_state import JointState
 from ..solver.lone_charger import LoneCharger
-from ..validation import Array
-from .charging import charge
+from ..solver.propagator import follow
+from ..solver.sector import Sector
+from ..validation import Array, ToleranceError
 from .initial import set_up
 
 IDLE_RANGE = 3000.0  # the time axis of Fig. 3, kept when nothing happens
+SETTLED = 0.005  # the share of its whole range within which the energy counts as settled
+UNSEEN = 1e-6  # a change of energy that counts as none
+LONGEST = check.MAX_TIME / 10
 
 
 def time_axis(
@@ -28,8 +36,9 @@ def time_axis(
     """Even times in 1/E_B, from 0 to `gamma_eg_t_max` / gamma_eg of the first system.
 
     With "auto" they end at a round value by which the energy of each system, given as
-    (charger, battery, g), has settled. That is an estimate from the charging current.
-    A `CustomCharger` has no gamma_eg, so as the first system it needs "auto".
+    (charger, battery, g), has settled to half a percent of its range. If the energy never changes,
+    they end at gamma_eg t = 3000, as in Fig. 3. If it never settles, they do so with a warning.
+    A `CustomCharger` has no gamma_eg, so as the first system it needs "auto", and 1 stands in.
 
     Example:
         >>> qb.time_axis((qb.Charger(), qb.Battery.uniform(50), 0.035), points=3)
@@ -80,16 +89,30 @@ def time_range(
     charger: AnyCharger, battery: Battery, g: float | Schedule, initial: Any = None
 ) -> float:
     """A round value of gamma_eg t by which the energy has settled."""
-    schedule, initial = as_schedule(g), set_up(charger, battery, initial)[1]
-    transit = transit_time(charger, battery, schedule.couplings[-1])
-    if not transit:
-        return IDLE_RANGE
-    longest = min(schedule.starts[-1] + (3 + 20 / battery.N) * transit, check.MAX_TIME / 100)
-    times = longest * np.geomspace(1e-4, 1, 400)
-    energy = charge(charger, battery, schedule, times, initial=initial, progress=False).energy
-    moving = np.flatnonzero(np.abs(energy - energy[-1]) > 0.005 * np.ptp(energy) + 1e-6)
+    schedule = as_schedule(g)
+    times, energy = _whole_history(*set_up(charger, battery, initial), schedule)
+    moving = times[np.abs(energy - energy[-1]) > SETTLED * np.ptp(energy) + UNSEEN]
     if not moving.size:
         return IDLE_RANGE
-    end = 1.1 * _unit(charger) * max(times[moving[-1]], schedule.starts[-1])
+    if moving[-1] > times[-1] / 10:  # it was not seen at rest for long
+        check.warn(
+            f"the energy has not settled by t = {times[-1]:.3g} / E_B, which is as far as it can "
+            "be followed. The time axis is therefore arbitrary: give your own times"
+        )
+        return IDLE_RANGE
+    end = 1.1 * _unit(charger) * max(moving[-1], schedule.starts[-1])
     decade = 10.0 ** math.floor(math.log10(end))
     return next(s * decade for s in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if s * decade >= end)
+
+
+def _whole_history(system: System, start: JointState, schedule: Schedule) -> tuple[Array, Array]:
+    """Times and energies until the state is at rest (t = inf), or the solver can go no further."""
+    sector, levels = Sector(system), system.battery.energies
+    times, energy = [np.zeros(1)], [np.array([start.populations() @ levels])]
+    with suppress(ToleranceError):  # as when the charger rings for ever
+        for step in follow(sector, sector.layout.pack(start), schedule, check.TOLERANCE):
+            if step.start > LONGEST:
+                break
+            times.append(step.start + (step.end - step.start) * SAMPLES[1:])
+            energy.append(step.at(times[-1], sector.layout.of_battery) @ levels)
+    return np.concatenate(times), np.concatenate(energy)
