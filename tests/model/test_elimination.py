@@ -1,10 +1,12 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 import qutip
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.linalg import null_space
+from scipy.linalg import expm, null_space
 
 import qutrit_battery as qb
 
@@ -188,6 +190,9 @@ def test_a_strong_drive_is_warned_of():
     down = qutip.destroy(2)
     with pytest.warns(UserWarning, match="not weak.* 16"):
         qb.eliminate(2 * qutip.sigmax(), [down], [0])
+    with pytest.warns(UserWarning, match="not weak.* 0.12"):
+        qb.eliminate(0.17 * qutip.sigmax(), [down], [0])
+    qb.eliminate(0.15 * qutip.sigmax(), [down], [0])  # a weight of 0.09, and no warning
 
 
 def test_the_summed_series_is_not_the_generator():
@@ -196,3 +201,75 @@ def test_the_summed_series_is_not_the_generator():
     rates = -qutip.liouvillian(lift + lift.dag(), [jump]).eigenenergies().real
     slowest = rates[rates > 0.03].min()  # half of it belongs to a coherence
     assert (summed[3, 0].real, slowest) == pytest.approx((0.03846, 0.04174), abs=5e-6)
+
+
+def flip(to, of):
+    return qutip.projection(4, to, of)
+
+
+def populations(H, c_ops, times):
+    """From the first state."""
+    L = qutip.liouvillian(H, c_ops).full()
+    return np.array([expm(L * t)[:, 0].reshape(H.shape).diagonal().real for t in times])
+
+
+def test_a_ground_jump_must_be_slow_beside_the_linewidth_and_not_the_detuning():
+    H = 100 * flip(2, 2) + flip(2, 0) + flip(0, 2) + 1e3 * flip(3, 3)
+    pumped = populations(H, [flip(1, 2), 3 * flip(0, 0)], [100])[0, 1]
+    assert pumped / 100 == pytest.approx(10 * 1e-4, rel=0.06)  # ten times the second-order rate
+    for dephasing in ([3 * flip(0, 0)], [0.2 * flip(0, 0)] * 30):
+        with pytest.raises(ValueError, match=r"c_ops\[1\] .* linewidth"):
+            qb.eliminate(H, [flip(1, 2), *dephasing], [0, 1])
+    assert qb.eliminate(H, [flip(1, 2), 0.2 * flip(0, 0)], [0, 1])
+
+
+@pytest.mark.parametrize("decay", [0, 1])
+def test_a_fast_jump_that_leaves_the_excited_part_intact_is_taken(decay):
+    down, a = qutip.destroy(2) & qutip.qeye(5), qutip.qeye(2) & qutip.destroy(5)
+    H = 100 * down.dag() * down + 2 * (a.dag() * down + down.dag() * a) + 0.3 * (a + a.dag())
+    c_ops = [a, decay * down]
+    reduced, exact = qutip.steadystate(*qb.eliminate(H, c_ops, {0: 0})), qutip.steadystate(H, c_ops)
+    assert_allclose(reduced.diag(), exact.ptrace(1).diag(), atol=1e-3)
+
+
+def test_a_long_lived_level_that_fills_up_is_refused():
+    hops = 0.01 * flip(1, 0) + 0.01 * flip(2, 1)
+    H, c_ops = hops + hops.dag(), [flip(0, 1), flip(0, 2), 0.1 * flip(3, 2)]
+    shelf = [*c_ops, 1.6e-10**0.5 * flip(0, 3)]
+    assert qutip.steadystate(H, shelf)[3, 3].real == pytest.approx(0.91, abs=0.005)
+    with pytest.raises(ValueError, match="long-lived"):
+        qb.eliminate(H, shelf, [0])
+    assert qb.eliminate(H, [*c_ops[:2], 1e-6 * flip(3, 2), flip(0, 3)], [0])
+
+
+def test_a_decay_that_only_higher_orders_feed_is_warned_of():
+    hops = 0.18 * flip(2, 0) + 0.7 * flip(3, 2)  # the level 3 keeps the level 2 dark
+    with pytest.warns(UserWarning, match=r"c_ops\[0\] is so rare"):
+        qb.eliminate(hops + hops.dag(), [flip(1, 2), 0.003 * flip(0, 3)], [0, 1])
+
+
+def uneven_system(seed):
+    """Two ground and two excited states, with rates that span seven decades. Only 0 is driven."""
+    random = np.random.default_rng(seed)
+
+    def size(low, high, chance=1):
+        return 10 ** random.uniform(low, high) * (random.random() < chance)
+
+    hops = size(-2.5, 0) * flip(2, 0) + size(-2.5, 0, 0.5) * flip(3, 0)
+    hops += size(-2.5, 0, 0.5) * flip(3, 2)
+    H = hops + hops.dag() + size(-1, 2, 0.7) * flip(2, 2) - size(-1, 2, 0.7) * flip(3, 3)
+    c_ops = [flip(1, 2), size(-3, 0) * flip(random.integers(2), 3), size(-3, 0, 0.2) * flip(3, 2)]
+    return H, [*c_ops, size(-3, 0.5, 0.6) * flip(0, 0), size(-3, 0.5, 0.3) * flip(0, 1)]
+
+
+def test_the_elimination_follows_the_exact_dynamics_or_says_that_it_cannot():
+    times, errors = np.geomspace(1, 1e8, 9), []
+    for seed in range(400):
+        system = uneven_system(seed)
+        with suppress(ValueError, UserWarning):
+            reduced = populations(*qb.eliminate(*system, [0, 1]), times)
+            error = np.abs(populations(*system, times)[:, :2] - reduced).max()
+            damped = (system[0] - 0.5j * sum(L.dag() * L for L in system[1])).full()
+            weight = np.linalg.norm(np.linalg.solve(damped[2:, 2:], damped[2:, 0])) ** 2
+            errors.append(error - 4 * weight)  # a sudden start swings to four times the weight
+    assert len(errors) > 100 and max(errors) < 0.04  # what a tenth too little in a rate gives

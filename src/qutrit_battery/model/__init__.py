@@ -5,7 +5,8 @@
 3. `equation`: Eqs. (3) and (4), which join the two.
 4. `ergotropy`: the work that the battery holds, Eqs. (19) and (20).
 5. `effective`: the weak-drive theory in closed form, Eqs. (5) to (17).
-6. `elimination`: the appendix's method, for any system, which `partition` reads.
+6. `elimination`: the appendix's method, for any system, which `partition` reads and
+   `elimination_checks` vets.
 7. `captions`: the values behind the figures.
 
 `system` chooses between the full and the effective equation. `custom` goes beyond the paper: it

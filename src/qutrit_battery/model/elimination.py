@@ -11,13 +11,13 @@ import scipy
 
 from .. import validation as check
 from ..validation import Array
+from .elimination_checks import SMALL, Neglected
 from .partition import ZERO, partition, present
 
 if TYPE_CHECKING:
     from qutip import Qobj
 
 MAX_SERIES_SIZE = 3000  # states times ground states
-SMALL = 0.1  # our reading of "weak" and of "slow"
 Ground = Sequence[int] | Mapping[int, int]
 
 
@@ -32,13 +32,16 @@ def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Ground) -> tuple[Qobj, lis
     .. math:: H_{\rm eff} = H_g - \tfrac12(V_+^\dagger R + {\rm H.c.}).
 
     Here :math:`\tilde H` is their non-Hermitian Hamiltonian, and :math:`H_g` that of the ground
-    states. It warns if more than a tenth of the population can be excited.
+    states. It warns if more than a tenth of the population can be excited, or if higher orders add
+    a tenth to a jump's rate. Level shifts are right to second order only, so a coherent oscillation
+    among the ground states slowly drifts out of phase.
 
     Args:
         H: A constant Hamiltonian on up to 1500 states. Energies count from the first ground state.
         c_ops: Jumps from excited to ground states, or slow jumps among the ground states, which
-            are passed on. Refused are a jump out of the ground states, and one between excited
-            states that matters at this order.
+            are passed on. Slow means beside the excited states' linewidths, and not just their
+            detunings. Refused are a jump out of the ground states, one between excited states
+            that matters at this order, and an excited state so long-lived that it would fill up.
         ground: Basis indices; the results act on these states, in this order. Or {subsystem:
             level} for the subsystems that stay in one level; the others keep their dims.
 
@@ -65,23 +68,14 @@ def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Ground) -> tuple[Qobj, lis
     for index, L in slow.items():
         if present(L[e, g], L) or present(L[g, e], L):
             raise ValueError(f"c_ops[{index}] acts on a ground state and joins it to excited ones")
-        if np.linalg.norm(L, 2) ** 2 > SMALL * gap:
-            raise ValueError(
-                f"c_ops[{index}] acts on the ground states at a rate that is not small beside "
-                f"{gap:.3g}, their complex distance from the excited ones"
-            )
-    returned = sum(np.linalg.norm(L[g, e] @ R) ** 2 for L in decays.values())
-    for index, L in decays.items():
-        # A cavity's jump from 2 to 1 is harmless: reaching level 2 takes a higher order.
-        dropped, driven = np.linalg.norm(L[e, e] @ R) ** 2, present(L[e, e] @ V, L[:, e] @ V)
-        if driven or dropped > max(excited / SMALL, ZERO) * returned + ZERO**2 * excited * gap:
-            raise ValueError(
-                f"c_ops[{index}] jumps between excited states, and the second-order operators "
-                "would drop what follows it; use dyson_series"
-            )
+    neglected = Neglected(H_tilde, R, slow, decays)
+    neglected.check_slow_jumps(gap)
+    neglected.check_cascades(V, gap)
     if excited > SMALL:
         message = f"the drive is not weak: it gives the excited states a weight of {excited:.2g}"
         warnings.warn(f"{message}, and the result is off by a like share or more", stacklevel=2)
+    else:
+        neglected.check_long_lived_states()
 
     shift = V.conj().T @ R
     H_eff = H_g - (shift + shift.conj().T) / 2
