@@ -61,7 +61,7 @@ def test_leaps_carry_coherences_through_a_quench(model, monkeypatch):
     if model == "full":
         expected = [exact(*job[:3], t, ket).ptrace(1) for t in job[3]]
     else:
-        monkeypatch.setattr(propagator, "PATIENCE", np.inf)
+        monkeypatch.setattr(propagator, "STALLED_STEPS", np.inf)
         expected = qb.charge(*job, initial=ket, model=model).states
     assert run.stats.leaps
     assert_allclose([x.full() for x in run.states], [x.full() for x in expected], atol=1e-8)
