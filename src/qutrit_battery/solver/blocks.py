@@ -123,7 +123,7 @@ def blocks(equation: Equation, roles: list[int], Q: Array) -> Blocks:
     return Blocks(weights, matrices, up, rising, down, lost)
 
 
-def dwell(b: Blocks) -> Array:
+def residence_times(b: Blocks) -> Array:
     """The matrices from a state that enters a block to its time integral until it leaves.
 
     That is minus the inverse of each generator; the shape is (block, 9, 9).

@@ -51,7 +51,7 @@ MAX_LEAP_NUMBERS = check.MAX_OUTPUT / 4  # in all exponentials, so that their tw
 EMPTY = 1e-22  # an element that counts as zero: far below the tightest tolerance
 MARGIN = 0.4  # free space on each side, as a share of the width; it doubles if that is too little
 MIN_WIDTH = 1350  # elements: a window this much wider costs about as much as moving it
-MIN_LEVELS = 30  # the same for a large charger: more than a packet moves in one early step
+MIN_LEVELS = 30  # the same floor in levels, for a charger with many elements on each
 
 # Coming to rest. Finding the fixed point costs as much as several steps, so it is put off.
 FIRST_REST_TEST = 1000  # in first steps

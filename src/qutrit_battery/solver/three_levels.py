@@ -15,7 +15,7 @@ from ..model.battery import Battery
 from ..model.equation import Operators
 from ..model.system import System
 from ..validation import Array, NotUniqueError, ToleranceError
-from .blocks import FROM_REAL, ON_LOW, ROLES, TRACE, Blocks, blocks, dwell
+from .blocks import FROM_REAL, ON_LOW, ROLES, TRACE, Blocks, blocks, residence_times
 from .joint_state import JointState
 from .layout import GIVER, LOW, SPARE
 from .sector import Sector
@@ -55,8 +55,8 @@ def _block_states(system: System, roles: list[int], g: float) -> tuple[Array, Ar
     for top in range(size, 0, -CHUNK):
         part = np.arange(max(top - CHUNK, 0), top)
         b = blocks(equation, roles, part - 1)
-        dwelling, leaving = dwell(b), b.down + b.lost * TRACE
-        to_state = _steady_map(b, dwelling, leaving)
+        residence, leaving = residence_times(b), b.down + b.lost * TRACE
+        to_state = _steady_map(b, residence, leaving)
         arriving = np.tile(ON_LOW, (part.size, 1))
         if system.battery.loss:  # what falls into a block depends on the state of the one above
             to_flux = b.lost[:, :, None] * to_state + ON_LOW[:, None] * (b.down @ to_state)[:, None]
@@ -72,17 +72,17 @@ def _block_states(system: System, roles: list[int], g: float) -> tuple[Array, Ar
     return states, up, down
 
 
-def _steady_map(b: Blocks, dwelling: Array, leaving: Array) -> Array:
+def _steady_map(b: Blocks, residence: Array, leaving: Array) -> Array:
     """From the state that falls into each block to its steady state, not normalised: (block, 9, 9).
 
     What enters from below escapes upwards with the chance `escapes`. All of that falls back, and
     then leaves downwards with the chance `passes @ falling`, or else rises and falls again. The
     entries from below and from above are therefore in the ratio of those two chances.
     """
-    from_below = dwelling @ b.rising
+    from_below = residence @ b.rising
     escapes = from_below @ b.up
-    passes = leaving[:, None] @ dwelling + 1e-200 * TRACE  # never quite zero, in case escapes is
-    return np.asarray(from_below[:, :, None] * passes + escapes[:, None, None] * dwelling)
+    passes = leaving[:, None] @ residence + 1e-200 * TRACE  # never quite zero, in case escapes is
+    return np.asarray(from_below[:, :, None] * passes + escapes[:, None, None] * residence)
 
 
 def balanced_weights(up: Array, down: Array) -> Array:
