@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 from systems import DEFAULT, STRONG, chargers
 
 import qutrit_battery as qb
+from qutrit_battery.analysis.currents import speed_limit
 from qutrit_battery.compendium import by_inversion
 
 
@@ -26,7 +27,10 @@ def test_optimum_is_the_maximum_and_obeys_the_bound(charger, level, factor):
     g = qb.optimal_coupling(charger, battery, level)
     best, other = (qb.effective_rates(charger, battery, x)[level] for x in (g, factor * g))
     assert 0 < other <= best * (1 + 1e-12)
-    assert best <= charger.Omega**2 / (charger.gamma_hg + charger.gamma_he) * (1 + 1e-12)
+    assert best <= speed_limit(charger) * (1 + 1e-12)
+    matched = charger.replace(Delta=charger.gamma_hg + charger.gamma_he, delta=charger.gamma_eg)
+    g = qb.optimal_coupling(matched, battery, level)
+    assert qb.effective_rates(matched, battery, g)[level] == pytest.approx(speed_limit(charger))
 
 
 def test_golden_rule_series_sums_to_the_closed_form_below_the_optimum():

@@ -1,5 +1,7 @@
 """How fast, how steadily and how cheaply charging runs, far from the ends of a uniform ladder."""
 
+import math
+
 from .. import validation as check
 from ..model.charger import LEVELS, Charger, qutrit_only
 from ..model.equation import AnyCharger
@@ -51,3 +53,18 @@ def steady_yield(charger: Charger, g: float) -> float:
 def lone_charger(charger: AnyCharger, g: float) -> LoneCharger:
     """The charger on its own, Eq. (B1)."""
     return LoneCharger(charger.reachable, check.number("g", g, 0))
+
+
+@qutrit_only
+def speed_limit(charger: Charger) -> float:
+    """Omega^2 / (gamma_hg + gamma_he), which no effective rate exceeds, Eq. (B2)."""
+    return charger.Omega**2 / (charger.gamma_hg + charger.gamma_he)
+
+
+@qutrit_only
+def uncertainty_product(maser: Charger, g: float) -> float:
+    """F sigma of Eq. (B8), for a qutrit that runs on two warm baths, with no drive and no leak."""
+    if maser.Omega or maser.gamma_he or not (maser.n_hg and maser.n_eg):
+        raise ValueError("the entropy of a step needs Omega = gamma_he = 0, and n_hg, n_eg > 0")
+    entropy = math.log1p(1 / maser.n_eg) - math.log1p(1 / maser.n_hg)
+    return abs(entropy * steady_noise(maser, g) / steady_current(maser, g))
