@@ -90,6 +90,20 @@ def with_fourth_level(charger: Charger, fluxonium: Circuit, E_B_GHz: float) -> C
     return CustomCharger(qutip.Qobj(H), c_ops, qutip.Qobj(X))
 
 
+def level_shifts(g: float, fluxonium: Circuit, E_B_GHz: float) -> Array:
+    """How far a uniform ladder pushes g, e and h, to second order, away from its ends.
+
+    Each virtual step from the level i to j, with a battery quantum taken or given, adds
+    g_ij^2 / (omega_i - omega_j +- 1). The resonant exchange is left out: the model has it in full.
+    """
+    omega = fluxonium.levels[:3] / E_B_GHz
+    squares = np.abs(g * fluxonium.elements[:3, :3] / fluxonium.elements[1, 2]) ** 2
+    gaps = omega[:, None] - omega
+    taking, giving = gaps + 1, gaps - 1
+    taking[1, 2] = giving[2, 1] = np.inf
+    return np.asarray((squares / taking + squares / giving).sum(axis=1))
+
+
 def purcell_loss(
     charger: Charger, g: float, fluxonium: Circuit, E_B_GHz: float, levels: int = 3
 ) -> float:

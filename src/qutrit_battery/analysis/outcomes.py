@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from .. import validation as check
 from ..model.battery import Battery
 from ..model.charger import Charger
 from ..model.effective import best_constant_coupling, optimal_coupling
@@ -17,6 +18,7 @@ from .arrival import arrival_time
 from .charging_time import charging_time, saturation_time
 from .closed_form import rung_bias
 from .currents import steady_current
+from .energy_balance import energy_balance
 from .quench import auto_quench_time, quench_schedule
 from .steady_state import SteadyState, steady_state
 from .time_axis import rung_current
@@ -78,6 +80,13 @@ def fullest_coupling(charger: Charger, battery: Battery) -> float:
     )
 
 
+def efficiency(charger: Charger, battery: Battery, g: float, time: float, omega_L: float) -> float:
+    """The efficiency up to `time`, or nan if that is never, or the drive is below E_B."""
+    if time > check.MAX_TIME or omega_L < 1:
+        return math.nan
+    return float(energy_balance(charger, battery, g, time, omega_L).efficiency[0])
+
+
 def mean_arrival(charger: Charger, battery: Battery, g: float, level: int) -> float:
     """The mean time to first reach `level`, or nan where that is too rare to resolve."""
     try:
@@ -92,6 +101,16 @@ def current(charger: AnyCharger, g: float) -> float:
         return steady_current(charger, g)
     except ValueError:
         return math.nan
+
+
+def best_current(charger: AnyCharger, guess: float) -> float:
+    """The largest steady current for a g within a factor 30 of `guess`; nan unless it charges."""
+    search = scipy.optimize.minimize_scalar(
+        lambda log_g: -np.nan_to_num(current(charger, math.exp(log_g))),
+        bounds=np.log(guess * np.array([1 / 30, 30])),
+        options={"xatol": 1e-3},
+    )
+    return -float(search.fun) if search.fun < 0 else math.nan
 
 
 def backward_rungs(charger: Charger, battery: Battery, g: float | Schedule) -> Array:

@@ -1,8 +1,8 @@
-"""One score sheet for any charger, on a short uniform ladder."""
+"""One score sheet for any charger, on a uniform ladder."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -12,12 +12,14 @@ from scipy.integrate import simpson
 from scipy.optimize import minimize
 
 from ..model.battery import Battery
+from ..model.charger import Charger
 from ..model.equation import AnyCharger
 from ..solver.crossing import first_zero
 from ..validation import Array
 from . import outcomes
 from .charging import charge
 from .charging_time import charging_time
+from .fluxonium import Circuit, purcell_loss, with_fourth_level
 
 TARGET = 0.9  # the share that counts as charged
 MAX_SAMPLES = 2000
@@ -25,6 +27,10 @@ MAX_SAMPLES = 2000
 
 class Rival(Protocol):
     """A charger and its coupling, on a battery with N rungs."""
+
+    @property
+    def quantum(self) -> float:
+        """The energy of one of the source's quanta, in E_B."""
 
     @property
     def held(self) -> float:
@@ -55,6 +61,7 @@ class Conserving:
     g: float
     carried: Any
     outflow: Any
+    quantum: float = 1.0
 
     @cached_property
     def _end(self) -> Any:
@@ -80,11 +87,28 @@ class Conserving:
         return run.ergotropy, run.energy, levels @ self.carried, levels @ self.outflow
 
 
+def on_a_fluxonium(
+    charger: Charger, battery: Battery, g: float, fluxonium: Circuit, E_B_GHz: float
+) -> Conserving:
+    """The qutrit with the circuit's fourth level, and the battery with its Purcell loss."""
+    loss = battery.loss + purcell_loss(charger, g, fluxonium, E_B_GHz, levels=4)
+    return Conserving(
+        with_fourth_level(charger, fluxonium, E_B_GHz),
+        replace(battery, loss=loss),
+        g,
+        carried=[0, 1, 1, 1],
+        outflow=[0, charger.gamma_eg, charger.gamma_hg, charger.gamma_hg],
+        quantum=fluxonium.levels[2] / E_B_GHz,  # a drive photon, less its small detuning
+    )
+
+
 class DrivenAtom:
     """A driven two-level atom and its battery, from QuTiP's whole Liouvillian L."""
 
     def __init__(self, H: qutip.Qobj, decay: qutip.Qobj) -> None:
         self._size, self._gamma = H.dims[0][1], (decay.dag() * decay).norm("max")
+        # In the drive's frame, a battery quantum has the energy E_B - omega_L.
+        self.quantum = 1 - float((H[1, 1] - H[0, 0]).real)
         self._L = qutip.liouvillian(H, [decay]).full()
         self._empty = np.eye(len(self._L))[0]
         normalised = np.vstack([np.eye(H.shape[0]).ravel(), self._L[1:]])  # the trace is 1
@@ -127,11 +151,23 @@ class DrivenAtom:
 
 def spent_per_stored(rival: Rival) -> float:
     """The source's quanta for each one in the battery, when that reaches `TARGET`."""
+    spent, stored, _ = _at_target(rival)
+    return spent / stored
+
+
+def efficiency(rival: Rival) -> float:
+    """The battery's ergotropy at `TARGET`, over the energy that the source has given by then."""
+    spent, _, ergotropy = _at_target(rival)
+    return ergotropy / (spent * rival.quantum)
+
+
+def _at_target(rival: Rival) -> tuple[float, float, float]:
+    """The quanta spent, the energy and the ergotropy; nan if the target is never reached."""
     if math.isinf(rival.wait):
-        return math.nan
+        return math.nan, math.nan, math.nan
     times = rival.wait * np.linspace(0, 1, 201) ** 2  # denser while the charger starts up
-    _, stored, carried, outflow = rival.follow(times)
-    return float((simpson(outflow, x=times) + carried[-1]) / stored[-1])
+    ergotropy, stored, carried, outflow = rival.follow(times)
+    return float(simpson(outflow, x=times) + carried[-1]), float(stored[-1]), float(ergotropy[-1])
 
 
 def _penalty(rival: Rival) -> float:

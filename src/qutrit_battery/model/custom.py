@@ -34,10 +34,14 @@ class CustomCharger:
 
     Args:
         H: The Hamiltonian in E_B, in a frame where it is constant and the battery's even steps
-            are gone, as in Eq. (3). It may have any tensor structure.
+            are gone, as in Eq. (3). So it holds detunings, and a level that is resonant with the
+            battery has the energy 0. A laboratory-frame energy of 1 would be read as a detuning of
+            1. It may have any tensor structure.
         c_ops: The jump operators, each with the root of its rate.
         exchange: X, the charger's step that goes with raising the battery.
         start: How the charger begins: the index of a basis state, a ket or a density matrix.
+            Beware that for `qutip.sigmam()` the index 0 is the excited state, whereas for
+            `qutip.destroy(2)` it is the ground state.
 
     Example:
         >>> import qutip

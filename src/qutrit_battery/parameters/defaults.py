@@ -99,7 +99,7 @@ CHAPTERS = {
         "N", FIG_6, "gamma_eg_duration segments g_error points N_check", points=301
     ),
     "cost": _row("N", FIG_3, f"omega_L {AXIS} N_check", points=301),
-    "chargers": _row("N", FIG_6, "points", N=5, points=121),
+    "chargers": _row("N", FIG_6, "omega_L points", N=5),
     "imperfections": _row("N", FIG_6, "N_check"),
     "device": _row(
         "battery N ladder",
