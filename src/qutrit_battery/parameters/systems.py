@@ -38,4 +38,11 @@ def make_device(v: Mapping[str, Any]) -> tuple[Charger, Battery, float]:
     return charger, battery, g
 
 
+def drive_frequency(v: Mapping[str, Any]) -> float:
+    """omega_L of that device, in E_B. As for its baths, h lies one battery quantum above e."""
+    return float(
+        Units(v["f_B_GHz"]).frequency(1e3 * (v["f_eg_GHz"] + v["f_B_GHz"]) - v["Delta_MHz"])
+    )
+
+
 __getattr__ = moved_from(__name__)
