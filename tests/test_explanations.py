@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import qutip
 from pytest import approx
-from systems import pair
+from systems import collective, pair, qutrit_operators
 
 import qutrit_battery as qb
-from qutrit_battery.analysis import outcomes
-from qutrit_battery.analysis.currents import lone_charger
-from qutrit_battery.analysis.fluxonium import circuit, purcell_loss, with_fourth_level
+from qutrit_battery.analysis import outcomes, rivals
+from qutrit_battery.analysis.currents import lone_charger, uncertainty_product
+from qutrit_battery.analysis.fluxonium import circuit, level_shifts, purcell_loss, with_fourth_level
 from qutrit_battery.parameters.defaults import defaults
 from qutrit_battery.parameters.systems import make_device
 
@@ -258,8 +258,7 @@ def test_precision_the_dead_time_steadies_the_climb():
 
 def uncertainty(gamma_hg, n_hg, n_eg, g, Delta=0, dephasing=0):
     maser = qb.Charger(0, Delta, 0, gamma_hg, 0.05, n_hg=n_hg, n_eg=n_eg, dephasing=dephasing)
-    entropy = np.log1p(1 / n_eg) - np.log1p(1 / n_hg)
-    return qb.steady_noise(maser, g) / qb.steady_current(maser, g) * entropy
+    return uncertainty_product(maser, g)
 
 
 def test_precision_a_maser_beats_the_classical_bound_by_coherence():
@@ -282,6 +281,39 @@ def test_chargers_two_qutrits_give_twice_the_current_at_any_drive():
     for *values, g in np.exp(np.random.default_rng(0).uniform(-4, 0, (10, 7))):
         one = qb.Charger(*values)
         assert qb.steady_current(pair(one), g) == approx(2 * qb.steady_current(one, g))
+
+
+def sharing_a_bath(charger):
+    H, (_, _, hg, _, eg, _, he, _), X = qutrit_operators(charger)
+    one, (H, eg, X) = qutip.qeye(3), collective([H, eg, X], 2)
+    return qb.CustomCharger(H, [eg, hg & one, one & hg, he & one, one & he], X)
+
+
+def test_chargers_a_shared_bath_helps_a_strong_drive_by_emptying_e_faster():
+    def gain(charger):
+        return outcomes.best_current(sharing_a_bath(charger), G_6) / outcomes.best_current(
+            charger, G_6
+        )
+
+    strong = FIG_6.replace(Omega=0.05)
+    assert (gain(FIG_6), gain(strong)) == approx((2.094, 2.616), abs=1e-3)
+    assert gain(strong.replace(gamma_eg=1)) < 2.05  # once the decay from e is no bottleneck
+    two = sharing_a_bath(strong)
+    rho = qutip.Qobj(lone_charger(two, 0.062).state, dims=two.H.dims)
+    (in_e,) = collective([qutip.fock_dm(3, 1)], 2)
+    emitted = qutip.expect(two.c_ops[0].dag() * two.c_ops[0], rho)
+    assert emitted / qutip.expect(in_e, rho) > 1.25 * strong.gamma_eg
+
+
+def test_chargers_an_atoms_efficiency_counts_photons_of_its_own_drive():
+    A, lower = qutip.qeye(2) & qutip.qdiags([[1, 1]], [1]), qutip.destroy(2) & qutip.qeye(3)
+    hops, n = 0.05 * lower + 0.02 * A.dag() * lower, qutip.qeye(2) & qutip.num(3)
+    H = 0.15 * lower.dag() * lower - 0.185 * n + hops + hops.dag()
+    atom = rivals.DrivenAtom(H, 0.1 * lower)
+    t = np.linspace(0, atom.wait, 20_001)
+    run = qutip.mesolve(H, qutip.basis([2, 3], [0, 0]), t, [0.1 * lower], e_ops=[lower])
+    work = 1.185 * np.trapezoid(-2 * 0.05 * run.expect[0].imag, t)
+    assert rivals.efficiency(atom) == approx(0.9 * 2 / work, rel=2e-3)
 
 
 def test_chargers_a_maser_needs_an_inversion_and_the_drive_does_not():
@@ -313,17 +345,74 @@ def test_device_the_map_takes_the_coupling_that_holds_most():
     assert slow > 10 * fast
 
 
+def dressed(levels, g):
+    """The circuit's lowest levels beside a battery, with every term: H, and the baths' couplings."""
+    fluxonium, a = circuit(0.1), qutip.qeye(levels) & qutip.destroy(4)
+    n = fluxonium.elements[:levels, :levels] / abs(fluxonium.elements[1, 2])
+    H = qutip.qdiags([fluxonium.levels[:levels] / fluxonium.transitions[1]], [0]) & qutip.qeye(4)
+    H += a.dag() * a + g * (qutip.Qobj(n) & qutip.qeye(4)) * (a + a.dag())
+    phases = n[0] / np.maximum(abs(n[0]), 1e-9)  # each bath couples to the charge too
+    flips = [phases[j] * qutip.projection(levels, 0, j) & qutip.qeye(4) for j in range(1, levels)]
+    return H, [x + x.dag() for x in flips]
+
+
 def test_device_the_purcell_loss_is_the_batterys_share_of_the_qutrit():
-    fluxonium, a = circuit(0.1), qutip.qeye(3) & qutip.destroy(4)
-    E_B, n = fluxonium.transitions[1], abs(fluxonium.elements)
-    flips = [qutip.projection(3, 0, j) & qutip.qeye(4) for j in (1, 2)]
-    flips = [x + x.dag() for x in flips]
-    H = a.dag() * a + (qutip.qdiags([fluxonium.levels[:3] / E_B], [0]) & qutip.qeye(4))
-    H += 1e-3 * (n[0, 1] * flips[0] + n[0, 2] * flips[1]) / n[1, 2] * (a + a.dag())
+    fluxonium, (H, flips) = circuit(0.1), dressed(3, 1e-4)
+    E_B = fluxonium.transitions[1]
     empty, one_quantum = H.eigenstates()[1][:2]
     golden_rule = np.array([abs(x.matrix_element(empty, one_quantum)) ** 2 for x in flips])
-    assert purcell_loss(FIG_6, 1e-3, fluxonium, E_B) == approx(golden_rule @ [0.01, 0.1], rel=1e-4)
+    assert purcell_loss(FIG_6, 1e-4, fluxonium, E_B) == approx(golden_rule @ [0.01, 0.1], rel=1e-4)
     assert purcell_loss(FIG_6, G_6, fluxonium, E_B) == approx(5.4e-4, abs=5e-6)
+
+
+def test_device_the_fourth_level_adds_to_the_purcell_loss_as_h_does():
+    H, flips = dressed(4, 1e-4)
+    empty, one_quantum = H.eigenstates()[1][:2]
+    golden_rule = np.array([abs(x.matrix_element(empty, one_quantum)) ** 2 for x in flips])
+    found = purcell_loss(FIG_6, 1e-4, circuit(0.1), circuit(0.1).transitions[1], levels=4)
+    assert found == approx(golden_rule @ [0.01, 0.1, 0.1], rel=1e-3)
+
+
+def test_device_the_level_shifts_are_those_of_the_whole_hamiltonian():
+    fluxonium, g = circuit(0.1), 1e-3
+    E_B, A = fluxonium.transitions[1], qutip.qdiags([np.ones(8)], [1])
+    n = qutip.Qobj(fluxonium.elements[:3, :3] / abs(fluxonium.elements[1, 2]))
+    bare = qutip.qdiags([fluxonium.levels[:3] / E_B], [0]) & qutip.qeye(9)
+    bare += qutip.qeye(3) & qutip.num(9)
+    resonant = n[1, 2] * qutip.projection(3, 1, 2) & A.dag()
+    energies, states = (bare + g * ((n & (A + A.dag())) - resonant - resonant.dag())).eigenstates()
+    for level, shift in enumerate(level_shifts(g, fluxonium, E_B)):
+        ket = qutip.basis([3, 9], [level, 4])
+        nearest = np.argmax([abs(ket.overlap(state)) for state in states])
+        assert energies[nearest] - qutip.expect(bare, ket) == approx(shift, rel=1e-3)
+    assert np.diff(level_shifts(G_6, fluxonium, E_B))[0] == approx(0.009, abs=1e-4)
+
+
+def on_the_fluxonium(Delta, delta, g):
+    charger = FIG_6.replace(Delta=Delta, delta=delta)
+    return rivals.on_a_fluxonium(charger, UNIFORM, g, circuit(0.1), circuit(0.1).transitions[1])
+
+
+def test_device_it_is_the_coupling_and_not_the_detuning_that_spoils_the_charge():
+    assert on_the_fluxonium(0, 0, 0.0166).held == approx(0.980, abs=5e-4)
+    assert on_the_fluxonium(0.1, 0.01, 0.0166).held > 2 * on_the_fluxonium(0.1, 0.01, G_6).held
+    assert on_the_fluxonium(0, 0, G_6).held < 0.1
+
+
+@pytest.mark.parametrize(
+    ("setting", "cost"),
+    [
+        ((0.03, 0.0017, 0.0155), lambda x: x.wait),
+        ((0.09, 0.001, 0.018), lambda x: 1 / rivals.efficiency(x)),
+    ],
+)
+def test_device_no_neighbour_does_much_better_than_the_tuned_settings(setting, cost):
+    nudges = np.vstack([np.eye(3), -np.eye(3)]) * [0.015, 0.001, 0.0015]
+    tuned = on_the_fluxonium(*setting)
+    assert min(cost(on_the_fluxonium(*setting + x)) for x in nudges) > 0.99 * cost(tuned)
+    jumps = qb.count_jumps(tuned.charger, tuned.battery, tuned.g, tuned.wait)[0]
+    back_to_g = jumps[[0, 1, 3]].sum()
+    assert rivals.efficiency(tuned) == approx(45 / (3.304 * back_to_g), rel=2e-3)
 
 
 def test_device_the_fourth_level_interferes():
