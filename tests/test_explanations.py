@@ -346,7 +346,7 @@ def test_device_the_map_takes_the_coupling_that_holds_most():
 
 
 def dressed(levels, g):
-    """The circuit's lowest levels beside a battery, with every term: H, and the baths' couplings."""
+    """The circuit's lowest levels beside a battery, with every term: H, and each bath."""
     fluxonium, a = circuit(0.1), qutip.qeye(levels) & qutip.destroy(4)
     n = fluxonium.elements[:levels, :levels] / abs(fluxonium.elements[1, 2])
     H = qutip.qdiags([fluxonium.levels[:levels] / fluxonium.transitions[1]], [0]) & qutip.qeye(4)

@@ -46,6 +46,7 @@ MOVED = {
     "states": "model.ergotropy",
     "stationary": "validation",
     "steady": "analysis.steady_state analysis.currents",
+    "sweeps.table": "commands.sweep",
     "system": "model.charger model.battery model.schedule",
     "timescales": "analysis.time_axis",
     "timing": "analysis.charging_time",

@@ -155,7 +155,7 @@ def compare(**options: Any) -> None:
 def sweep(file: Path, out: Path, force: bool, **options: Any) -> int:
     """Tabulate charging time and steady state over the lists, or the rows of cases, in FILE."""
     from ..sweeps.executors import ClusterError
-    from ..sweeps.table import sweep_to_csv
+    from .sweep import sweep_to_csv
 
     try:
         points, failed = sweep_to_csv(file, out, force, **options)

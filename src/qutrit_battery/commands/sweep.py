@@ -12,11 +12,11 @@ from ..parameters.files import PARSERS, read_file
 from ..parameters.provenance import provenance
 from ..parameters.spelling import InputError
 from ..parameters.tables import read_rows
-from .cases import Cases, from_table
-from .checkpoint import FORMAT_1_NAMES
-from .grid import DEFAULTS, Grid
-from .point import units_of
-from .run import sweep_points
+from ..sweeps.cases import Cases, from_table
+from ..sweeps.checkpoint import FORMAT_1_NAMES
+from ..sweeps.grid import DEFAULTS, Grid
+from ..sweeps.point import units_of
+from ..sweeps.run import sweep_points
 
 OTHER_FORMATS = ".xlsx .xls .xlsm .ods .numbers .json .parquet .nc .h5 .npz .pdf .png .html".split()
 PICTURES = (".png", ".pdf", ".svg")
@@ -41,7 +41,7 @@ def sweep_to_csv(
 
     if plot:
         from ..plotting import picture
-        from .picture import draw
+        from ..sweeps.picture import draw
 
         _replace(plot, lambda new: new.write_bytes(picture(draw(result), plot.suffix.lower()[1:])))
     origin = provenance() | {n: x for n, x in result.attrs.items() if n == "resumed_from"}
