@@ -1,14 +1,17 @@
 import json
 import os
+import time
+from pathlib import Path
 
 import pytest
 
 from qutrit_battery.commands import chapters, results
+from qutrit_battery.commands.cli import main
 from qutrit_battery.parameters.spelling import InputError
 
 
-def write(out, force=False, **files):
-    with results.result_folder(out, force, {}) as folder:
+def write(out, force=False, record=None, **files):
+    with results.result_folder(out, force, record or {}) as folder:
         for name, text in files.items():
             (folder / name).write_text(text)
 
@@ -81,3 +84,65 @@ def test_foreign_records_and_the_book_are_left_alone(out):
         write(out, force=True)
     with pytest.raises(InputError, match="book's sources"):
         write(chapters.SOURCE / "book" / "result")
+
+
+@pytest.mark.parametrize("first", [{"chapter": "spin"}, {"compared": []}, {"parameters": {}}, {}])
+@pytest.mark.parametrize("second", [{"chapter": "cost"}, {"compared": []}, {"parameters": {}}, {}])
+def test_only_the_same_command_replaces_a_result(first, second, tmp_path):
+    write(tmp_path, record=first, a="old")
+    if first.keys() == second.keys():
+        write(tmp_path, True, second, b="new")
+        assert sorted(contents(tmp_path)) == ["b", "provenance.json"]
+    else:
+        with pytest.raises(InputError, match="holds a result of .* does not replace"):
+            write(tmp_path, True, second, b="new")
+        assert sorted(contents(tmp_path)) == ["a", "provenance.json"]
+
+
+def test_a_record_without_checksums_goes_by_the_clock(out):
+    (out / "provenance.json").write_text(json.dumps({"format_version": 1, "files": ["a", "b"]}))
+    os.utime(out / "a", (0, time.time() + 60))
+    write(out, force=True, c="new")
+    assert sorted(contents(out)) == ["a.edited-1", "c", "notes", "provenance.json"]
+
+
+@pytest.fixture
+def sweep(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("g.yml").write_text("N: [1, 2]")
+    return lambda options: main(["sweep", "g.yml", "--workers", "1", *options.split()])
+
+
+def test_a_sweep_replaces_its_own_files_and_keeps_edited_ones(sweep):
+    command = "--out tables/t.csv --plot p.png --force"
+    assert sweep(command) == sweep(command) == 0
+    assert sorted(os.listdir()) == ["g.yml", "p.png", "tables"] and len(os.listdir("tables")) == 2
+    mine = Path("tables/t.csv").read_text().replace("\n", ",my column\n")
+    Path("tables/t.csv").write_text(mine)
+    Path("p.png").write_text("annotated")
+    assert sweep(command) == 0 and Path("p.png").read_bytes().startswith(b"\x89PNG")
+    assert Path("tables/t.edited-1.csv").read_text() == mine
+    assert Path("p.edited-1.png").read_text() == "annotated"
+
+
+@pytest.mark.parametrize("earlier", [False, True])
+def test_a_sweep_leaves_an_unrelated_picture_alone(sweep, earlier, capsys):
+    assert not earlier or sweep("--out t.csv") == 0
+    Path("mine.png").write_text("mine")
+    assert sweep("--out t.csv --plot mine.png --force") == 2
+    assert "not written by this command" in capsys.readouterr().err
+    assert Path("mine.png").read_text() == "mine" and Path("t.csv").exists() == earlier
+
+
+def test_a_sweeps_two_outputs_need_two_names(sweep, capsys):
+    assert sweep("--out t.svg --plot sub/../t.svg --force") == 2
+    assert "both name" in capsys.readouterr().err and os.listdir() == ["g.yml"]
+
+
+@pytest.mark.parametrize("record", [None, '{"format_version": 1, "versions": {}}'])
+def test_a_released_sweeps_files_are_kept_since_nothing_shows_them_unchanged(sweep, record):
+    assert sweep("--out t.csv --plot p.png") == 0
+    path = Path("t.csv.provenance.json")
+    path.write_text(record) if record else path.unlink()
+    assert sweep("--out t.csv --plot p.png --force") == 0
+    assert Path("t.edited-1.csv").exists() and Path("p.edited-1.png").exists()

@@ -1,15 +1,11 @@
 """A sweep from a file to a CSV table, with its software versions and perhaps a picture."""
 
 import csv
-import json
-import os
 import re
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from ..parameters.files import PARSERS, read_file
-from ..parameters.provenance import provenance
 from ..parameters.spelling import InputError
 from ..parameters.tables import read_rows
 from ..sweeps.cases import Cases, from_table
@@ -17,6 +13,7 @@ from ..sweeps.checkpoint import FORMAT_1_NAMES
 from ..sweeps.grid import DEFAULTS, Grid
 from ..sweeps.point import units_of
 from ..sweeps.run import sweep_points
+from .results import Earlier, earlier_files, publish, read_record, refuse_clashes, scratch_in
 
 OTHER_FORMATS = ".xlsx .xls .xlsm .ods .numbers .json .parquet .nc .h5 .npz .pdf .png .html".split()
 PICTURES = (".png", ".pdf", ".svg")
@@ -33,20 +30,31 @@ def sweep_to_csv(
         raise InputError(f"--plot {plot}: its name must end in {', '.join(PICTURES)}")
     if plot and len(grid.axes) not in (1, 2):
         raise InputError(f"--plot needs one or two axes, and this sweep has {len(grid.axes)}")
-    _refuse_to_replace(file, out, record, plot, force)
-    for path in filter(None, (out, plot)):
+    if plot and plot.resolve() == out.resolve():
+        raise InputError(f"--out and --plot both name {out}; give each its own file")
+    outputs = [path for path in (out, plot) if path]
+    for path in outputs:
+        if path.exists() and path.samefile(file):
+            raise InputError(f"{path} is the sweep's own input; choose another name")
+        if path.exists() and not force:
+            raise InputError(f"{path} already exists; use --force or another name")
+    refuse_clashes(outputs, _earlier(out, record, plot))
+    for path in outputs:
         path.parent.mkdir(parents=True, exist_ok=True)
     checkpoint = out.with_name(out.name + ".partial")
     result = sweep_points(grid, checkpoint=checkpoint, progress=True, **options)
 
-    if plot:
-        from ..plotting import picture
-        from ..sweeps.picture import draw
+    with scratch_in(out.parent) as scratch, scratch_in(outputs[-1].parent) as beside_plot:
+        new = {out: scratch / "table"}
+        _write_table(new[out], grid, result)
+        if plot:
+            from ..plotting import picture
+            from ..sweeps.picture import draw
 
-        _replace(plot, lambda new: new.write_bytes(picture(draw(result), plot.suffix.lower()[1:])))
-    origin = provenance() | {n: x for n, x in result.attrs.items() if n == "resumed_from"}
-    _replace(record, lambda new: new.write_text(json.dumps(origin, indent=1) + "\n"))
-    _replace(out, lambda new: _write_table(new, grid, result))
+            new[plot] = beside_plot / "plot"
+            new[plot].write_bytes(picture(draw(result), plot.suffix.lower()[1:]))
+        origin = {n: x for n, x in result.attrs.items() if n == "resumed_from"}
+        publish(new, record, origin, _earlier(out, record, plot), scratch)
     checkpoint.unlink(missing_ok=True)  # an equal sweep may have finished first
     return len(grid), int((result.error != "").sum())
 
@@ -87,26 +95,17 @@ def _as_text(cell: str) -> str:
     return "'" * is_formula + cell
 
 
-def _refuse_to_replace(file: Path, out: Path, record: Path, plot: Path | None, force: bool) -> None:
-    for path in filter(None, (out, plot)):
-        if path.exists() and path.samefile(file):
-            raise InputError(f"{path} is the sweep's own input; choose another name")
-        if path.exists() and not force:
-            raise InputError(f"{path} already exists; use --force or another name")
-    for path, marks in ((out, ("steady_ergotropy", "charging_time")), (record, ("versions",))):
-        if path.exists() and not _starts_with(path, marks):
-            raise InputError(f"{path} was not written by this command; choose another --out")
-
-
-def _starts_with(path: Path, marks: tuple[str, ...]) -> bool:
-    """Whether all `marks` are near the top, in whatever encoding a spreadsheet has left it."""
-    with path.open("rb") as file:
-        top = file.read(4000).replace(b"\0", b"")
-    return all(mark.encode() in top for mark in marks)
-
-
-def _replace(path: Path, write: Any) -> None:
-    """The file appears whole or not at all."""
-    with tempfile.TemporaryDirectory(prefix=".qutrit-battery-", dir=path.parent) as scratch:
-        write(new := Path(scratch, path.name))
-        os.replace(new, path)
+def _earlier(out: Path, record: Path, plot: Path | None) -> Earlier:
+    """What an earlier sweep left in these places."""
+    if out.exists():
+        with out.open("rb") as file:  # in whatever encoding a spreadsheet has left it
+            top = file.read(4000).replace(b"\0", b"")
+        if b"steady_ergotropy" not in top or b"charging_time" not in top:
+            raise InputError(f"{out} was not written by this command; choose another --out")
+    paths = [path for path in (out, plot) if path and path.is_file()]
+    known = read_record(record) if record.exists() else {}
+    if "files" in known:
+        return earlier_files(record, known, paths)
+    # Releases up to 0.3 listed no files, so beside their table any of them may hold edits.
+    earlier = dict.fromkeys(paths if out.exists() else [], True)
+    return earlier | {record: False} if known else earlier
