@@ -298,6 +298,8 @@ def test_chargers_a_shared_bath_helps_a_strong_drive_by_emptying_e_faster():
     strong = FIG_6.replace(Omega=0.05)
     assert (gain(FIG_6), gain(strong)) == approx((2.094, 2.616), abs=1e-3)
     assert gain(strong.replace(gamma_eg=1)) < 2.05  # once the decay from e is no bottleneck
+    weak = FIG_6.replace(Omega=0.001)
+    assert gain(weak) < 2 < 2.8 < gain(weak.replace(delta=0.03))
     two = sharing_a_bath(strong)
     rho = qutip.Qobj(lone_charger(two, 0.062).state, dims=two.H.dims)
     (in_e,) = collective([qutip.fock_dm(3, 1)], 2)
@@ -314,6 +316,7 @@ def test_chargers_an_atoms_efficiency_counts_photons_of_its_own_drive():
     run = qutip.mesolve(H, qutip.basis([2, 3], [0, 0]), t, [0.1 * lower], e_ops=[lower])
     work = 1.185 * np.trapezoid(-2 * 0.05 * run.expect[0].imag, t)
     assert rivals.efficiency(atom) == approx(0.9 * 2 / work, rel=2e-3)
+    assert (atom.mirrored().wait, atom.mirrored().quantum) == approx((atom.wait, 0.815))
 
 
 def test_chargers_a_maser_needs_an_inversion_and_the_drive_does_not():
@@ -374,7 +377,7 @@ def test_device_the_fourth_level_adds_to_the_purcell_loss_as_h_does():
 
 
 def test_device_the_level_shifts_are_those_of_the_whole_hamiltonian():
-    fluxonium, g = circuit(0.1), 1e-3
+    fluxonium, g = circuit(0.1, kept=3), 1e-3
     E_B, A = fluxonium.transitions[1], qutip.qdiags([np.ones(8)], [1])
     n = qutip.Qobj(fluxonium.elements[:3, :3] / abs(fluxonium.elements[1, 2]))
     bare = qutip.qdiags([fluxonium.levels[:3] / E_B], [0]) & qutip.qeye(9)
@@ -386,24 +389,52 @@ def test_device_the_level_shifts_are_those_of_the_whole_hamiltonian():
         nearest = np.argmax([abs(ket.overlap(state)) for state in states])
         assert energies[nearest] - qutip.expect(bare, ket) == approx(shift, rel=1e-3)
     assert np.diff(level_shifts(G_6, fluxonium, E_B))[0] == approx(0.009, abs=1e-4)
+    twenty, thirty = (np.diff(level_shifts(G_6, circuit(0.1, kept=n), E_B))[0] for n in (20, 30))
+    assert twenty == approx(0.0039, abs=1e-4) == thirty
 
 
-def on_the_fluxonium(Delta, delta, g):
-    charger = FIG_6.replace(Delta=Delta, delta=delta)
-    return rivals.on_a_fluxonium(charger, UNIFORM, g, circuit(0.1), circuit(0.1).transitions[1])
+def on_the_fluxonium(Delta, delta, g, battery=UNIFORM):
+    return rivals.on_a_fluxonium(FIG_6.replace(Delta=Delta, delta=delta), battery, g, circuit(0.1))
+
+
+def test_device_the_batterys_frequency_follows_from_the_detunings():
+    e, h = circuit(0.1).levels[1:3] / circuit(0.1).battery_GHz(FIG_6)
+    omega_L = on_the_fluxonium(0.1, 0.01, G_6).quantum
+    assert (h - omega_L, e + 1 - omega_L) == approx((FIG_6.Delta, FIG_6.delta))
+
+
+@pytest.mark.parametrize(("detuned", "lost", "holds"), [(1, 0.77, 0.317), (0, 0.16, 0.980)])
+def test_device_with_the_battery_on_the_h_e_line(detuned, lost, holds):
+    c, fluxonium = FIG_6.replace(Delta=0.1 * detuned, delta=0.01 * detuned), circuit(0.1)
+    g, GHz = qb.optimal_coupling(c, UNIFORM), fluxonium.transitions[1]
+    assert purcell_loss(c, g, fluxonium, GHz) / qb.steady_current(c, g) == approx(lost, abs=5e-3)
+    lossy = qb.Battery.uniform(50, loss=purcell_loss(c, g, fluxonium, GHz, levels=4))
+    assert held(with_fourth_level(c, fluxonium, GHz), lossy, g) == approx(holds, abs=5e-4)
 
 
 def test_device_it_is_the_coupling_and_not_the_detuning_that_spoils_the_charge():
-    assert on_the_fluxonium(0, 0, 0.0166).held == approx(0.980, abs=5e-4)
-    assert on_the_fluxonium(0.1, 0.01, 0.0166).held > 2 * on_the_fluxonium(0.1, 0.01, G_6).held
+    assert on_the_fluxonium(0.1, 0.01, 0.026).held > 0.95 > on_the_fluxonium(0.1, 0.01, G_6).held
     assert on_the_fluxonium(0, 0, G_6).held < 0.1
+
+
+def test_device_the_advice_ends_at_a_large_or_negative_detuning_and_at_stronger_rungs():
+    good = on_the_fluxonium(0.1, 0.001, 0.019)
+    for g in (0.02, 0.024, 0.028):
+        further = on_the_fluxonium(0.2, 0.001, g)
+        assert further.wait > good.wait and rivals.efficiency(further) < rivals.efficiency(good)
+    mirrored = on_the_fluxonium(-0.1, -0.001, 0.019)
+    three_levels = qb.steady_current(FIG_6.replace(Delta=-0.1, delta=-0.001), 0.019)
+    assert qb.steady_current(mirrored.charger, 0.019) < three_levels and mirrored.held < good.held
+    for battery, small in [(SPIN, 0.0003), (OSCILLATOR, 0.002)]:
+        ends = [on_the_fluxonium(0.03, 0.0017, g, battery).held for g in (0.0155, small)]
+        assert ends[0] < 0.1 and ends[1] > 0.9
 
 
 @pytest.mark.parametrize(
     ("setting", "cost"),
     [
         ((0.03, 0.0017, 0.0155), lambda x: x.wait),
-        ((0.09, 0.001, 0.018), lambda x: 1 / rivals.efficiency(x)),
+        ((0.1, 0.001, 0.019), lambda x: 1 / rivals.efficiency(x)),
     ],
 )
 def test_device_no_neighbour_does_much_better_than_the_tuned_settings(setting, cost):
@@ -412,7 +443,7 @@ def test_device_no_neighbour_does_much_better_than_the_tuned_settings(setting, c
     assert min(cost(on_the_fluxonium(*setting + x)) for x in nudges) > 0.99 * cost(tuned)
     jumps = qb.count_jumps(tuned.charger, tuned.battery, tuned.g, tuned.wait)[0]
     back_to_g = jumps[[0, 1, 3]].sum()
-    assert rivals.efficiency(tuned) == approx(45 / (3.304 * back_to_g), rel=2e-3)
+    assert rivals.efficiency(tuned) == approx(45 / (tuned.quantum * back_to_g), rel=2e-3)
 
 
 def test_device_the_fourth_level_interferes():
@@ -439,6 +470,19 @@ def test_device_scaling_everything_down_cures_the_purcell_loss():
         return held(c, qb.Battery.uniform(50, loss=k), scale * G_6)
 
     assert holds(0.1, 0.1) > 0.99 > 0.9 > holds(1, 1) > 0.01 > holds(0.1, 1)
+
+
+def test_cost_a_setting_for_holding_beats_a_pause_of_100_microseconds():
+    def device(*MHz):
+        names = "Delta_MHz", "delta_MHz", "g_MHz"
+        return make_device(defaults("device") | dict(zip(names, MHz, strict=True)))
+
+    (charger, *rest), holder = device(15, 0.3, 0.8), device(61, 0.1, 0.81)
+    pause, full = qb.Units(3.1).time(100), qb.charge(charger, *rest, 1e10)
+    idle = qb.charge(charger.replace(Omega=0), *rest, pause, initial=full)
+    wait = qb.charging_time(charger, *rest, 0.97, initial=idle)
+    off = qb.count_photons(charger, *rest, wait, initial=idle).absorbed
+    assert qb.count_photons(*holder, pause + wait, initial=full).absorbed < 0.9 * off
 
 
 def test_cost_a_spin_can_be_cheaper_to_hold():

@@ -15,9 +15,9 @@ UPPER, LOWER = [1, 2, 2], [0, 1, 0]  # the transitions e-g, h-e and h-g
 
 
 class Circuit(NamedTuple):
-    """The four lowest `levels`, and for e-g, h-e and h-g the squared `charge` matrix elements.
+    """The lowest `levels`, and for e-g, h-e and h-g the squared `charge` matrix elements.
 
-    `elements` is the whole charge matrix, of shape (4, 4).
+    `elements` is the whole charge matrix among those levels.
     """
 
     levels: Array
@@ -29,6 +29,10 @@ class Circuit(NamedTuple):
     def transitions(self) -> Array:
         """The frequencies of e-g, h-e and h-g."""
         return np.asarray(self.levels[UPPER] - self.levels[LOWER])
+
+    def battery_GHz(self, charger: Charger) -> float:
+        """The E_B that gives the charger's detunings, since omega_he - E_B = Delta - delta."""
+        return float(self.transitions[1] / (1 + charger.Delta - charger.delta))
 
     @property
     def is_cyclic(self) -> bool:
@@ -47,16 +51,18 @@ class Circuit(NamedTuple):
         return np.asarray(2e9 * np.pi * 16 * self.E_C / quality * self.charge * (n + 1))
 
 
-def circuit(flux: float, E_J: float = E_J, E_C: float = E_C, E_L: float = E_L) -> Circuit:
-    """Diagonalise 4 E_C n^2 - E_J cos(phi + 2 pi flux) + E_L phi^2 / 2."""
+def circuit(
+    flux: float, E_J: float = E_J, E_C: float = E_C, E_L: float = E_L, kept: int = 4
+) -> Circuit:
+    """Diagonalise 4 E_C n^2 - E_J cos(phi + 2 pi flux) + E_L phi^2 / 2, and keep some levels."""
     import qutip
 
     width = (8 * E_C / E_L) ** 0.25
     phase, charge = width * qutip.position(BASIS_SIZE), qutip.momentum(BASIS_SIZE) / width
     H = np.sqrt(8 * E_C * E_L) * qutip.num(BASIS_SIZE) - E_J * (phase + 2 * np.pi * flux).cosm()
     levels, states = np.linalg.eigh(H.full())
-    elements = states[:, :4].conj().T @ charge.full() @ states[:, :4]
-    return Circuit(levels[:4] - levels[0], np.abs(elements[UPPER, LOWER]) ** 2, E_C, elements)
+    elements = states[:, :kept].conj().T @ charge.full() @ states[:, :kept]
+    return Circuit(levels[:kept] - levels[0], np.abs(elements[UPPER, LOWER]) ** 2, E_C, elements)
 
 
 def rate_ratios(fluxes: Array, E_J: float = E_J, E_C: float = E_C, E_L: float = E_L) -> Array:
@@ -94,13 +100,14 @@ def level_shifts(g: float, fluxonium: Circuit, E_B_GHz: float) -> Array:
     """How far a uniform ladder pushes g, e and h, to second order, away from its ends.
 
     Each virtual step from the level i to j, with a battery quantum taken or given, adds
-    g_ij^2 / (omega_i - omega_j +- 1). The resonant exchange is left out: the model has it in full.
+    g_ij^2 / (omega_i - omega_j +- 1). The sum runs over all the levels that the circuit has kept.
+    The exchange of e with h and with the fourth level is left out: our models have it in full.
     """
-    omega = fluxonium.levels[:3] / E_B_GHz
-    squares = np.abs(g * fluxonium.elements[:3, :3] / fluxonium.elements[1, 2]) ** 2
-    gaps = omega[:, None] - omega
+    omega = fluxonium.levels / E_B_GHz
+    squares = np.abs(g * fluxonium.elements[:3] / fluxonium.elements[1, 2]) ** 2
+    gaps = omega[:3, None] - omega
     taking, giving = gaps + 1, gaps - 1
-    taking[1, 2] = giving[2, 1] = np.inf
+    taking[1, 2:4] = giving[2, 1] = np.inf
     return np.asarray((squares / taking + squares / giving).sum(axis=1))
 
 

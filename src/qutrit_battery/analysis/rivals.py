@@ -87,10 +87,9 @@ class Conserving:
         return run.ergotropy, run.energy, levels @ self.carried, levels @ self.outflow
 
 
-def on_a_fluxonium(
-    charger: Charger, battery: Battery, g: float, fluxonium: Circuit, E_B_GHz: float
-) -> Conserving:
+def on_a_fluxonium(charger: Charger, battery: Battery, g: float, fluxonium: Circuit) -> Conserving:
     """The qutrit with the circuit's fourth level, and the battery with its Purcell loss."""
+    E_B_GHz = fluxonium.battery_GHz(charger)
     loss = battery.loss + purcell_loss(charger, g, fluxonium, E_B_GHz, levels=4)
     return Conserving(
         with_fourth_level(charger, fluxonium, E_B_GHz),
@@ -98,7 +97,7 @@ def on_a_fluxonium(
         g,
         carried=[0, 1, 1, 1],
         outflow=[0, charger.gamma_eg, charger.gamma_hg, charger.gamma_hg],
-        quantum=fluxonium.levels[2] / E_B_GHz,  # a drive photon, less its small detuning
+        quantum=fluxonium.levels[2] / E_B_GHz - charger.Delta,
     )
 
 
@@ -106,6 +105,7 @@ class DrivenAtom:
     """A driven two-level atom and its battery, from QuTiP's whole Liouvillian L."""
 
     def __init__(self, H: qutip.Qobj, decay: qutip.Qobj) -> None:
+        self._H, self._decay = H, decay
         self._size, self._gamma = H.dims[0][1], (decay.dag() * decay).norm("max")
         # In the drive's frame, a battery quantum has the energy E_B - omega_L.
         self.quantum = 1 - float((H[1, 1] - H[0, 0]).real)
@@ -114,6 +114,12 @@ class DrivenAtom:
         normalised = np.vstack([np.eye(H.shape[0]).ravel(), self._L[1:]])  # the trace is 1
         work, _, _, outflow = self._measure(np.linalg.solve(normalised, self._empty))
         self.held, self.holding = float(work[0]) / (self._size - 1), float(outflow[0])
+
+    def mirrored(self) -> "DrivenAtom":
+        """With both detunings reversed. It charges alike, from a drive on the other side of E_B."""
+        return DrivenAtom(
+            self._H - 2 * qutip.Qobj(np.diag(self._H.diag()), self._H.dims), self._decay
+        )
 
     @cached_property
     def _modes(self) -> tuple[Array, Array]:
