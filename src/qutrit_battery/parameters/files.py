@@ -10,7 +10,8 @@ from typing import Any
 import yaml
 
 from .spelling import InputError, refuse_decimal_commas, shown
-from .tables import looks_numeric, read_text
+from .tables import looks_numeric
+from .text import read_text
 
 MAX_BYTES = 256_000
 MAX_DEPTH = 3  # names, then a list, then (in a sweep) lists in the list
