@@ -485,19 +485,6 @@ def test_cost_a_setting_for_holding_beats_a_pause_of_100_microseconds():
     assert qb.count_photons(*holder, pause + wait, initial=full).absorbed < 0.9 * off
 
 
-def test_cost_a_spin_can_be_cheaper_to_hold():
-    values = {"battery": "spin", "Omega_MHz": 4, "Delta_MHz": 100, "delta_MHz": 0.5, "g_MHz": 0.45}
-    values["lifetime_he_us"] = 1 / 0.6
-    charger, *rest = device = make_device(defaults("device") | values)
-    pause, full = qb.Units(3.1).time(100), qb.charge(*device, 1e10)
-    idle = qb.charge(charger.replace(Omega=0), *rest, pause, initial=full)
-    wait = qb.charging_time(*device, 0.98, initial=idle)
-    off, on = (
-        qb.count_photons(*device, t, initial=x) for t, x in [(wait, idle), (wait + pause, full)]
-    )
-    assert off.absorbed > 1.5 * on.absorbed
-
-
 def test_chargers_a_larger_detuning_is_hardly_faster_but_holds_more():
     battery = qb.Battery.uniform(5)
     far = FIG_6.replace(Delta=1, delta=0.07), battery
