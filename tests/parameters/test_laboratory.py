@@ -1,10 +1,12 @@
 import re
 
 import pytest
+import scipy
 from hypothesis import given
 from hypothesis import strategies as st
 
 from qutrit_battery.parameters.defaults import defaults
+from qutrit_battery.parameters.quantities import UNITS, read_quantity
 from qutrit_battery.parameters.reading import read_value, read_values
 
 
@@ -87,3 +89,15 @@ def test_a_hint_names_only_the_same_quantity(chapter, written, suggested):
     hint = str(error.value).partition("here; ")[2].partition("the valid names are")[0]
     words = re.sub(r"\(.*?\)", "", hint).split()
     assert [word for word in words if word in defaults(chapter)] == suggested.split()
+
+
+@pytest.mark.parametrize("unit", UNITS)
+def test_every_unit_has_its_si_factor(unit):
+    def in_si(unit):
+        prefix, base = re.fullmatch("(.?)(Hz|s|K)", unit).groups()
+        names = {"p": "pico", "n": "nano", "u": "micro", "m": "milli", "k": "kilo", "M": "mega"}
+        names |= {"G": "giga", "T": "tera"}
+        return base, getattr(scipy.constants, names[prefix]) if prefix else 1
+
+    base, size = in_si(unit)
+    assert read_quantity(f"3 {unit}", base) == pytest.approx(3 * size, rel=1e-12, abs=0)

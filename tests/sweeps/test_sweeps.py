@@ -166,3 +166,19 @@ def test_a_sweep_starts_at_its_temperature():
     system = qb.Charger(), battery, qb.optimal_coupling(qb.Charger(), battery)
     expected = [qb.charging_time(*system, initial=battery.thermal(x)) for x in (np.inf, 0.1)]
     assert result.charging_time.values == pytest.approx(expected) and expected[1] < expected[0]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ({"N": [1, 2]}, {"N": [1, 3]}),
+        ({"N": [1, 2]}, {"N": [2, 1]}),
+        ({"N": [1, 2], "Omega": 0.01}, {"N": [1, 2], "Omega": 0.02}),
+        ([{"N": 1}, {"N": 2}], [{"N": 1}, {"N": 3}]),
+        ([{"N": 1}, {"N": 2}], [{"N": 2}, {"N": 1}]),
+    ],
+)
+def test_a_checkpoint_with_the_same_names_and_other_values_is_refused(first, second, tmp_path):
+    qb.sweep(first, workers=1, checkpoint=tmp_path / "kept")
+    with pytest.raises(ValueError, match="not a checkpoint of this sweep"):
+        qb.sweep(second, workers=1, checkpoint=tmp_path / "kept")
