@@ -196,3 +196,9 @@ def test_two_curves_with_one_label_are_both_compared(tmp_path, capsys, drawn):
             ax.plot(X, y, label=label)
         figure_data.write_csv(ax.figure, folder / "figures/plot.csv")
     assert compare(tmp_path, capsys, *folders)[1].count("apart by") == 1
+
+
+def test_a_figures_file_says_which_of_its_panels_was_read(tmp_path, capsys):
+    own = result(tmp_path / "own", X) / "figures/plot.csv"
+    status, text = compare(tmp_path, capsys, NEW, own, "--figure", "dynamics", "--panel", "b")
+    assert status == 0 and f"read 1 curve(s) from {own}, panel a" in text

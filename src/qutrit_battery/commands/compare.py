@@ -1,6 +1,7 @@
 """A result against a user's points, or against other results."""
 
 import re
+import sys
 from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import zip_longest
@@ -100,7 +101,10 @@ def _points(file: Path, letter: str) -> dict[str, Array]:
     panels = overlay.by_panel(lines_of(read_csv(file)))
     if letter not in panels and len(panels) != 1:
         raise InputError(f"{file} has no curve in panel {letter}")
-    curves = panels.get(letter) or next(iter(panels.values()))
+    own = letter if letter in panels else next(iter(panels))
+    curves, others = panels[own], ", ".join(x for x in panels if x != own)
+    skipped = f"; skipped panel {others}" if others else ""
+    print(f"note: read {len(curves)} curve(s) from {file}, panel {own}{skipped}", file=sys.stderr)
     titles = [curve.title for curve in curves]
     return {
         title if titles.count(title) == 1 else f"{title} ({index + 1})": curves[index].points
