@@ -36,7 +36,7 @@ def test_a_ladder_may_come_from_a_column(text, encoding, tmp_path, capsys):
     ("text", "message"),
     [
         ("1\nx\n2", "row 2: x is not a number"),
-        ("0,1.0\n1,1.5", "row 1: 0,1.0 is not a number"),
+        ("0,1.0\n1,1.5", "more than one column"),
         ("n,A\n0,1\n1,2", "more than one column"),
         ("1\n1,500", "ambiguous"),
         ("", "no column"),

@@ -2,13 +2,15 @@
 
 import csv
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..parameters.cells import is_known
 from ..parameters.files import PARSERS, read_file
 from ..parameters.spelling import InputError
-from ..parameters.tables import read_rows
-from ..sweeps.cases import Cases, from_table
+from ..parameters.tables import Sheet
+from ..sweeps.cases import MAX_LINES, Cases, from_table
 from ..sweeps.checkpoint import FORMAT_1_NAMES
 from ..sweeps.grid import DEFAULTS, Grid
 from ..sweeps.point import units_of
@@ -61,17 +63,13 @@ def sweep_to_csv(
 
 def _read_points(file: Path) -> Grid | Cases:
     """A table of cases, or a parameter file."""
-    if file.suffix.lower() in (".csv", ".tsv"):
+    suffix, names = file.suffix.lower(), []
+    if suffix not in (*PARSERS, ".csv", ".tsv"):  # then a table shows by its header
+        with suppress(InputError, IndexError):
+            names = Sheet(file, MAX_LINES).tables[0].header.cells
+    if suffix in (".csv", ".tsv") or any(is_known(name) for name in names if name != "ladder"):
         return from_table(file)
-    try:
-        pairs = read_file(file)
-    except InputError:
-        if file.suffix.lower() in PARSERS or not any(
-            len(x.cells) > 1 for x in read_rows(file, "\t")
-        ):
-            raise
-        return from_table(file)  # a spreadsheet's "Unicode text"
-    return Grid(pairs)
+    return Grid(read_file(file))
 
 
 def _write_table(path: Path, grid: Grid | Cases, result: Any) -> None:

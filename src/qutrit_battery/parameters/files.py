@@ -10,7 +10,6 @@ from typing import Any
 import yaml
 
 from .spelling import InputError, refuse_decimal_commas, shown
-from .tables import looks_numeric
 from .text import read_text
 
 MAX_BYTES = 256_000
@@ -59,9 +58,10 @@ def beside(file: Path, value: Any) -> Any:
 
 
 def _is_column(text: str) -> bool:
-    lines = [line.strip(',;" ') for line in text.split("\n")]
-    lines = [line for line in lines if line and not line.startswith("#")]
-    return bool(lines) and looks_numeric(lines[-1]) and not re.search(r"[:=] *[-+\d[]", text)
+    """Whether it has lines of numbers, and none that gives a name its value."""
+    text = re.sub("#.*", "", text)
+    numbers = re.search(r'(?m)^[ ,;"]*\.?\d', text)
+    return bool(numbers) and not re.search(r"[:=] *[-+\d[]", text)
 
 
 def to_yaml(values: Mapping[str, Any]) -> str:

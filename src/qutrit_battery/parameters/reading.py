@@ -7,9 +7,9 @@ from typing import Any
 
 from .files import names_a_file
 from .hints import hint
+from .ladders import read_column
 from .meanings import MAX_N_CUSTOM_CHAPTER, MAX_N_FIXED_CHAPTERS, PARAMETERS
 from .spelling import InputError, matching_names, refuse_other_unit, shown
-from .tables import read_column
 
 Values = dict[str, Any]
 Pairs = Iterable[tuple[str, Any]]

@@ -84,7 +84,7 @@ def read_number(value: Any, whole: bool = False) -> float:
     if re.fullmatch(THOUSANDS % ("[,.]" if whole else ","), text):
         as_decimal, as_whole = float(text.replace(",", ".")), re.sub("[,.]", "", text)
         raise InputError(f"is ambiguous; write {as_decimal:g} or {as_whole}")
-    text = text.replace(",", ".")
+    text = text.replace(",", ".").replace("*^", "e")  # Mathematica writes 1.2*^-12
     if not NUMBER.fullmatch(text):
         raise InputError("is not a number")
     return float(text)

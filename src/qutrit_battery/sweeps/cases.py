@@ -1,5 +1,6 @@
 """A sweep over a list of cases, from Python or from the rows of a table."""
 
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -7,14 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from .. import validation as check
+from ..parameters.cells import LABELS, ROW_NUMBERS, Notation, is_known, is_label, is_number
 from ..parameters.files import beside
 from ..parameters.meanings import PARAMETERS
-from ..parameters.reading import Values, complete, read_names, read_value, read_values
-from ..parameters.spelling import InputError, matching_names, shown
-from ..parameters.tables import Row, looks_numeric, read_rows
+from ..parameters.reading import Values, complete, read_names, read_value
+from ..parameters.spelling import InputError, plain, shown
+from ..parameters.tables import Sheet, Table
 from .grid import DEVICE, MAX_POINTS, NAMES, as_labels, defaults_for
 
-LABELS = ("case", "label", "name", "note", "comment", "remark")  # columns of a user's own
+MAX_LINES = 3 * MAX_POINTS  # with room for empty lines and notes
 Notes = Sequence[tuple[str, list[str]]]
 
 
@@ -66,99 +68,141 @@ class Cases:
 
 
 def from_list(cases: Sequence[Any]) -> Cases:
-    """Each case is a dict of single values."""
+    """Each case is a dict of single values. As in a table, an empty one takes the default."""
     if not 0 < len(cases) <= MAX_POINTS:
         raise InputError(f"{len(cases)} cases: the limit for a sweep is 1 to {MAX_POINTS:,}")
-    given, places = [], [f"case {index}" for index in range(len(cases))]
-    for case, place in zip(cases, places, strict=True):
+    read = _Reader()
+    row_numbers: dict[str, Any] = {}
+    for index, case in enumerate(cases):
+        place = f"case {index}"
         if not isinstance(case, Mapping):
             raise InputError(f"{place} is {shown(case)}: must be a dict, such as {{'N': 3}}")
+        cells = {key: "" if _is_missing(x) else x for key, x in case.items()}
+        labels = {key: str(cells.pop(key)) for key in case if is_label(key)}
+        row_numbers |= {key: cells.pop(key) for key in case if re.fullmatch(ROW_NUMBERS, str(key))}
         with _at(place):
-            given.append(read_values((x for x in case.items() if not _is_label(x[0])), NAMES))
-    headers = dict.fromkeys(name for case in cases for name in case if _is_label(name))
-    return Cases(given, places, [(x, [str(case.get(x, "")) for case in cases]) for x in headers])
+            named = read_names(cells.items(), NAMES)
+        read.add(place, ((place, name, value) for name, value in named.items()), labels)
+    if remarks := read.remarks() + [f"skipped the row numbers in {key}" for key in row_numbers]:
+        print("note:", "; ".join(remarks), file=sys.stderr)
+    return read.cases()
 
 
 def from_table(path: Path) -> Cases:
-    """A header of names, perhaps under a title, and then a case on each row."""
-    rows = read_rows(path)
-    start = _header_index(path, rows)
-    if len(rows[start].cells) == 1 and any(len(row.cells) > 1 for row in rows[start:]):
-        rows = read_rows(path, separator=";")  # one column, so its commas are not separators
-    header, body = rows[start], rows[start + 1 :]
-    if not body:
+    """A header of names, and a case on each row."""
+    sheet, read = Sheet(path, MAX_LINES), _Reader()
+    if not sheet.tables:
         raise InputError(f"{path} has no case under its header")
-    check.within_limit("cases", len(body), MAX_POINTS, "a sweep")
-    names = _column_names(path, header, body)
-    given, blank = [], []
-    for number, cells in body:
-        if len(cells) > len(header.cells):
+    check.within_limit("cases", sum(len(x.body) for x in sheet.tables), MAX_POINTS, "a sweep")
+    for row in sheet.skipped:
+        if row < sheet.tables[0].header and row.width > 1 and is_known(row.cells[0]):
             raise InputError(
-                f"{path}, row {number}, column {len(cells)}: {shown(cells[-1])} has no name above "
-                "it. If commas separate the cells, write decimal points"
+                f"{path}, row {row.number} names a parameter above the header; give it a column"
             )
-        case = {}
-        for column, name in names.items():
-            place = f"{path}, row {number}, column {column + 1}"
-            if column < len(cells) and cells[column]:
-                with _at(place):
-                    case[name] = read_value(name, beside(path, cells[column]))
-            else:
-                blank.append(f"{place} ({name})")
-        given.append(case)
-    notes = [(x, _column(body, i)) for i, x in enumerate(header.cells) if _is_label(x)]
-    cases = Cases(given, (f"{path}, row {row.number}" for row in body), notes)
-    if blank:
-        note = f"note: {len(blank)} empty cell(s) take the default, first in {blank[0]}"
-        print(note, file=sys.stderr)
+    for table in sheet.tables:
+        names = _column_names(path, table)
+        labels = {i: x for i, x in enumerate(table.header.cells) if is_label(x)}
+        table.used.update(names, labels)
+        single = [i for i, name in names.items() if not PARAMETERS[name].items]
+        notation = Notation([cell for i in single for cell in table.column(i)])
+        for row in table.body:
+            place, cells = f"{path}, row {row.number}", []
+            for i, name in names.items():
+                at = f"{place}, column {i + 1}"
+                with _at(f"{at}: {name} = {shown(row.cell(i))}", " "):
+                    value = _value(row.cell(i), name, table.units.cell(i), notation)
+                cells.append((at, name, beside(path, value)))
+            read.add(place, cells, {header: row.cell(i) for i, header in labels.items()})
+    if len(table.body) > 1 and any(
+        x.lower().rstrip("s:") in ("total", "sum") for x in row.cells[:1]
+    ):
+        raise InputError(f"{place} may be a case or a total of the others; rename or remove it")
+    cases = read.cases()
+    sheet.report(f"{len(cases)} case(s)", read.remarks())
     return cases
 
 
-def _is_label(header: Any) -> bool:
-    return str(header).lower().rstrip("s") in LABELS
+class _Reader:
+    """Gathers cases, and where each came from."""
+
+    def __init__(self) -> None:
+        self.given: list[Values] = []
+        self.places: list[str] = []
+        self.labels: list[dict[str, str]] = []
+        self.empty: list[str] = []
+
+    def add(
+        self, place: str, cells: Iterable[tuple[str, str, Any]], labels: dict[str, str]
+    ) -> None:
+        """Each cell is (its place, the parameter's name, its value)."""
+        case = {}
+        for at, name, value in cells:
+            if isinstance(value, str) and not value:
+                self.empty.append(f"{at} ({name})")
+            else:
+                with _at(at):
+                    case[name] = read_value(name, value)
+        self.given.append(case)
+        self.places.append(place)
+        self.labels.append(labels)
+
+    def remarks(self) -> list[str]:
+        first = self.empty[:1]
+        return [f"{len(self.empty)} empty cell(s) take the default, first in {x}" for x in first]
+
+    def cases(self) -> Cases:
+        headers = dict.fromkeys(header for labels in self.labels for header in labels)
+        notes = [(x, [labels.get(x, "") for labels in self.labels]) for x in headers]
+        return Cases(self.given, self.places, notes)
 
 
-def _column(rows: list[Row], index: int) -> list[str]:
-    return [row.cells[index] if index < len(row.cells) else "" for row in rows]
+def _is_missing(value: Any) -> bool:
+    """What pandas has for an empty cell."""
+    return not isinstance(value, str | list) and str(value) in ("None", "nan", "<NA>")
 
 
-def _header_index(path: Path, rows: list[Row]) -> int:
-    """The row with the most names of parameters."""
-    counts = [sum(bool(matching_names(x, PARAMETERS)) for x in row.cells) for row in rows[:50]]
-    if not any(counts):
-        words = [i for i, row in enumerate(rows[:50]) if not any(map(looks_numeric, row.cells))]
-        if not words:
-            raise InputError(f"{path} has no header: put the parameters' names above the cases")
-        return words[-1]  # its names are unknown, and will get a hint
-    start = max(range(len(counts)), key=lambda i: (counts[i], i))
-    for (number, cells), count in zip(rows[:start], counts, strict=False):
-        if count and len(cells) > 1:
+def _column_names(path: Path, table: Table) -> dict[int, str]:
+    """The standard name of each column that holds a parameter."""
+    header, written = table.header, {}
+    if not header.number:
+        raise InputError(f"{path} has no header: put the parameters' names above the cases")
+    for row in table.body:
+        if row.width > header.width:
             raise InputError(
-                f"{path}, row {number} names a parameter above the header; give it a column"
+                f"{path}, row {row.number}, column {row.width}: {shown(row.cells[row.width - 1])} "
+                "has no name above it. If commas separate the cells, write decimal points"
             )
-    return start
-
-
-def _column_names(path: Path, header: Row, body: list[Row]) -> dict[int, str]:
-    """The standard name of each column. One with no name is empty, or numbers the rows."""
-    written = {}
     for column, cell in enumerate(header.cells):
-        below = _column(body, column)
-        numbering = any(below == [str(i + n) for i in range(len(body))] for n in (0, 1))
-        if cell and not _is_label(cell):
-            written[column] = cell
-            with _at(f"{path}, row {header.number}, column {column + 1}"):
-                names = read_names([(x, below[0]) for x in written.values()], NAMES)
-        elif not cell and any(below) and not (numbering and column == 0):
+        if (
+            is_label(cell)
+            or not (cell or any(table.column(column)))
+            or table.numbers_the_rows(column)
+        ):
+            continue
+        if not cell:
             raise InputError(f"{path}, row {header.number}: column {column + 1} has no name")
+        with_unit = f"{cell} {table.units.cell(column)}"
+        written[column] = with_unit if is_known(with_unit) else cell
+        with _at(f"{path}, row {header.number}, column {column + 1}"):
+            names = read_names([(x, table.body[0].cell(column)) for x in written.values()], NAMES)
     if not written:
         raise InputError(f"{path}, row {header.number} names no parameter")
     return dict(zip(written, names, strict=True))
 
 
+def _value(cell: str, name: str, unit: str, notation: Notation) -> str:
+    """The cell as a parameter file would have it. In a list, commas and spaces may separate."""
+    if PARAMETERS[name].items:
+        decimal = notation.comma and re.fullmatch(r"\d+,\d+", cell)
+        return cell.replace(",", ".") if decimal else cell
+    unit, cell = plain(unit).strip("()[]-"), notation.standard(cell)
+    other_unit = unit and unit.replace("_", "") != PARAMETERS[name].unit.replace("_", "")
+    return f"{cell} {unit}" if other_unit and is_number(cell) else cell
+
+
 @contextmanager
-def _at(place: str) -> Iterator[None]:
+def _at(place: str, joint: str = ": ") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}{joint}{error}") from None

@@ -37,7 +37,8 @@ def sweep(
             the defaults. A list makes an axis, and a single value is fixed. For `ladder`, a list
             of lists makes an axis. For `gamma_eg_tau`, a list scans one quench and a list of
             lists several. Or give a list of dicts, for single cases on the axis `case`.
-            A key `label` then names each case, and becomes a coordinate.
+            A key `label` then names each case, and becomes a coordinate. As in a table, an empty
+            value (None or nan) takes the default, with a note.
         workers: The number of local processes. The default is one per core.
         scheduler: The address of a Dask scheduler to use instead (the extra `dask`).
         checkpoint: A file that keeps finished points, so that the same call resumes. If other code
