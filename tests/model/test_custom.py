@@ -211,3 +211,11 @@ def test_so_do_the_effective_model_and_the_papers_unit_of_time():
         qb.charge(ATOM, LADDER, 0.03, [1], model="effective")
     with pytest.raises(ValueError, match="gamma_eg_t_max needs the paper's qutrit"):
         qb.time_axis((ATOM, LADDER, 0.03), gamma_eg_t_max=10)
+
+
+def test_a_matrix_that_its_zeros_make_singular_never_reaches_superlu(monkeypatch):
+    monkeypatch.setattr("scipy.sparse.linalg.splu", pytest.fail)  # it could crash the process
+    lift = qutip.projection(3, 2, 0)
+    closed = qb.CustomCharger(0.7 * (lift + lift.dag()), [], qutip.projection(3, 0, 1))
+    with pytest.raises(qb.NotUniqueError):
+        qb.steady_state(closed, qb.Battery.uniform(5), 0.4)

@@ -17,6 +17,9 @@ REFINEMENTS = 12
 
 def factorise(M: Any) -> Any:
     """Sparse LU factors. A zero pivot raises LinAlgError."""
+    # SuperLU can crash, instead of raising, on a matrix whose zeros alone make it singular.
+    if not M.diagonal().all() and scipy.sparse.csgraph.structural_rank(M != 0) < M.shape[0]:
+        raise np.linalg.LinAlgError("structurally singular")
     try:
         return scipy.sparse.linalg.splu(M)
     except RuntimeError as error:
