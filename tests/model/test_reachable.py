@@ -84,3 +84,10 @@ def test_a_charger_that_reaches_too_many_states_is_refused():
     a = qutip.destroy(60)
     with pytest.raises(ValueError, match="more than 47 of its 60 states"):
         qb.steady_current(qb.CustomCharger(0 * a, [a, a.dag()], a), 0.1)
+
+
+@pytest.mark.parametrize("atoms", [3, 4, 6])
+def test_dark_states_stay_out_in_a_basis_of_numerical_eigenvectors(atoms):
+    lower, number = collective([qutip.destroy(2), qutip.num(2)], atoms)
+    states = (0.01 * lower.dag() * lower + number).eigenstates()[1]
+    assert len(pumped(lower.transform(states), number.transform(states)).reachable.H) == atoms + 1

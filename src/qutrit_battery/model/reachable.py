@@ -8,9 +8,11 @@ import numpy as np
 import scipy
 
 from ..validation import MAX_BAND_SIZE, Array
-from .equation import NOISE, Operators, without_noise
+from .equation import Operators, without_noise
 
 MAX_REACHED = int((MAX_BAND_SIZE / 2) ** 0.25)  # what fits beside a battery of one rung
+# Above the rounding of numerical eigenvectors. A rate goes as its square, and never gets to act.
+NEW_DIRECTION = 1e-12
 
 
 def reachable_part(c: Operators) -> Operators:
@@ -56,5 +58,5 @@ def _span(c: Operators) -> Array:
         candidates = np.column_stack([candidates, *(move @ span[:, -1] for move in moves)])
         for _ in range(2):  # the second pass removes the rounding errors of the first
             candidates = candidates - span @ (span.conj().T @ candidates)
-        candidates = candidates[:, np.linalg.norm(candidates, axis=0) > NOISE]
+        candidates = candidates[:, np.linalg.norm(candidates, axis=0) > NEW_DIRECTION]
     return span
