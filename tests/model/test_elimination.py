@@ -273,3 +273,21 @@ def test_the_elimination_follows_the_exact_dynamics_or_says_that_it_cannot():
             weight = np.linalg.norm(np.linalg.solve(damped[2:, 2:], damped[2:, 0])) ** 2
             errors.append(error - 4 * weight)  # a sudden start swings to four times the weight
     assert len(errors) > 100 and max(errors) < 0.04  # what a tenth too little in a rate gives
+
+
+def test_a_light_shift_that_detunes_a_narrow_line_is_warned_of():
+    hops = 0.5 * flip(2, 0) + 1e-4 * flip(3, 0)
+    H, c_ops = 10 * flip(2, 2) + hops + hops.dag(), [0.3 * flip(0, 2), 0.1 * flip(1, 3)]
+    assert populations(H, c_ops, [1e6])[0, 1] == pytest.approx(0.146, abs=1e-3)  # and not 0.98
+    with pytest.warns(UserWarning, match=r"light shifts .* c_ops\[1\]"):
+        qb.eliminate(H, c_ops, [0, 1])
+
+
+def test_an_undamped_level_that_fills_only_very_late_is_taken_with_a_warning():
+    hops = 0.2 * (flip(2, 0) + flip(2, 1))
+    H = 10 * flip(2, 2) + 50 * flip(3, 3) + hops + hops.dag()
+    c_ops = [1e-3 * (flip(0, 0) - flip(1, 1))]
+    with pytest.warns(UserWarning, match="after very many jumps"):
+        reduced = populations(*qb.eliminate(H, c_ops, [0, 1]), [1e3])
+    early, late = populations(H, c_ops, [1e3, 1e11])
+    assert reduced[0] == pytest.approx(early[:2], abs=5e-3) and late[2] > 0.3

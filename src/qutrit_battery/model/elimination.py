@@ -32,16 +32,16 @@ def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Ground) -> tuple[Qobj, lis
     .. math:: H_{\rm eff} = H_g - \tfrac12(V_+^\dagger R + {\rm H.c.}).
 
     Here :math:`\tilde H` is their non-Hermitian Hamiltonian, and :math:`H_g` that of the ground
-    states. It warns if more than a tenth of the population can be excited, or if higher orders add
-    a tenth to a jump's rate. Level shifts are right to second order only, so a coherent oscillation
-    among the ground states slowly drifts out of phase.
+    states. It warns if more than a tenth of the population can be excited, or if what is left out
+    would change a jump's rate. Level shifts are right to second order only, so a coherent
+    oscillation among the ground states slowly drifts out of phase.
 
     Args:
         H: A constant Hamiltonian on up to 1500 states. Energies count from the first ground state.
         c_ops: Jumps from excited to ground states, or slow jumps among the ground states, which
             are passed on. Slow means beside the excited states' linewidths, and not just their
             detunings. Refused are a jump out of the ground states, one between excited states
-            that matters at this order, and an excited state so long-lived that it would fill up.
+            that matters at this order, and one into a state so long-lived that it would fill up.
         ground: Basis indices; the results act on these states, in this order. Or {subsystem:
             level} for the subsystems that stay in one level; the others keep their dims.
 
@@ -64,6 +64,8 @@ def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Ground) -> tuple[Qobj, lis
     gap = _gap(H_tilde, H_g)
     R = scipy.linalg.solve_sylvester(H_tilde, -H_g, V)  # (excited, ground)
     excited = np.linalg.norm(R, 2) ** 2
+    shift = V.conj().T @ R
+    H_eff = H_g - (shift + shift.conj().T) / 2
 
     for index, L in slow.items():
         if present(L[e, g], L) or present(L[g, e], L):
@@ -75,10 +77,9 @@ def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Ground) -> tuple[Qobj, lis
         message = f"the drive is not weak: it gives the excited states a weight of {excited:.2g}"
         warnings.warn(f"{message}, and the result is off by a like share or more", stacklevel=2)
     else:
-        neglected.check_long_lived_states()
+        neglected.check_what_gathers()
+        neglected.check_light_shifts(scipy.linalg.solve_sylvester(H_tilde, -H_eff, V))
 
-    shift = V.conj().T @ R
-    H_eff = H_g - (shift + shift.conj().T) / 2
     effective = [L[g, g] if index in slow else L[g, e] @ R for index, L in enumerate(jumps)]
     return qutip.Qobj(H_eff, [dims, dims]), [qutip.Qobj(L, [dims, dims]) for L in effective]
 

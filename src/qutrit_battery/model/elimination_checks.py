@@ -22,7 +22,7 @@ MAX_CASCADE = 100  # jumps in a row among the excited states
 class Neglected:
     """What the elimination leaves out. `slow` and `decays` map places in c_ops to whole matrices.
 
-    Each check raises a ValueError if its part matters. R has the shape (excited, ground).
+    Each check refuses, or warns, if its part matters. R has the shape (excited, ground).
     """
 
     def __init__(
@@ -66,42 +66,57 @@ class Neglected:
 
         # For each ground state: how often it is shaken out of its dressing, and the jumps kept.
         shaken = sum(_weights(self._excitation(L)) for L in self.slow.values())
-        kept = [L[g, e] @ self.R for L in self.decays.values()]
-        kept += [L[g, g] - np.diag(L[g, g].diagonal()) for L in self.slow.values()]
-        allowed = SMALL * sum(map(_weights, kept)) + ZERO**1.5 * rates[fastest]
-        if np.any(shaken > allowed) or self._outweighed(self._held(self.slow)):
+        scattered = sum(_weights(L[g, e] @ self.R) for L in self.decays.values())
+        moved = sum(_weights(L[g, g] - np.diag(L[g, g].diagonal())) for L in self.slow.values())
+        rounding = ZERO**1.5 * rates[fastest]
+        # Where nothing scatters there is no rate to get wrong, and `check_what_gathers` warns.
+        if np.any((shaken > SMALL * (scattered + moved) + rounding) & (scattered > rounding)):
             raise ValueError(
                 f"{cause} the linewidth of the excited ones. It would add transitions that the "
                 "second-order operators lack"
             )
 
-    def check_long_lived_states(self) -> None:
+    def check_what_gathers(self) -> None:
         """However rarely an excited state is entered, it fills up if it lives long enough."""
-        held = self._held(self.slow | self.decays)
+        fed = [L[self.e, self.e] @ self.R for L in self.decays.values()]
+        long_lived = (
+            "an excited state is so long-lived that it could gather a tenth of the population"
+        )
+        if any(M.any() for M in fed) and np.linalg.eigvalsh(self._held(fed))[-1] > SMALL:
+            raise ValueError(f"{long_lived} or more, although the jumps into it are rare")
+        # Any jump may shake a state out of its dressing. That matters only if the jumps go on.
+        held = self._held([self._excitation(L) for L in (self.slow | self.decays).values()])
         if np.linalg.eigvalsh(held)[-1] > SMALL:
-            raise ValueError(
-                "an excited state is so long-lived that it could gather more than a tenth of the "
-                "population, although it is rarely entered"
-            )
+            check.warn(f"{long_lived} after very many jumps. The result holds only before that")
         for index in self._outweighed(held):
             check.warn(
-                f"c_ops[{index}] is so rare at second order in the drive that higher orders add "
-                "more than a tenth to its rate. They are left out"
+                f"c_ops[{index}] is so rare at second order in the drive that what is left out "
+                "adds more than a tenth to its rate"
             )
+
+    def check_light_shifts(self, shifted_R: Array) -> None:
+        """`shifted_R` is the response of ground states that have the energies of H_eff."""
+        for index, L in self.decays.items():
+            bare, shifted = (_weights(L[self.g, self.e] @ R).sum() for R in (self.R, shifted_R))
+            if abs(shifted - bare) > 3 * SMALL * bare + ZERO**2:  # a weak drive gives 2 SMALL
+                check.warn(
+                    f"the light shifts are not small beside the line that c_ops[{index}] decays "
+                    f"from. They change its rate from {bare:.2g} to about {shifted:.2g}"
+                )
 
     def _excitation(self, L: Array) -> Array:
         """M, shape (excited, ground)."""
         g, e, R = self.g, self.e, self.R
         return np.asarray(R @ (L[g, g] - L[g, e] @ R) - L[e, e] @ R)
 
-    def _held(self, jumps: dict[int, Array]) -> Array:
-        """The density matrix X of the real excitations that these jumps keep up.
+    def _held(self, excitations: list[Array]) -> Array:
+        """The density matrix X of the real excitations that these M keep up.
 
         Between jumps it obeys H~ X - X H~^+ = -i flux, which is triangular in the basis U.
         """
         U, T = self._U, self._T
         narrowest = -2 * T.diagonal().imag.max()
-        flux = sum((M @ M.conj().T for M in map(self._excitation, jumps.values())), 0 * T)
+        flux = sum((M @ M.conj().T for M in excitations), 0 * T)
         onward = [L[self.e, self.e] for L in self.decays.values()]
         held = np.zeros_like(T)
         for _ in range(MAX_CASCADE):
