@@ -114,3 +114,10 @@ def test_a_closed_charger_is_tuned_to_one_full_swing():
     atom = qb.CustomCharger(qutip.qzero(2), [], qutip.destroy(2), start=1)
     (g,) = qb.optimal_schedule(atom, qb.Battery.uniform(1), 30, segments=1).couplings
     assert np.sin(30 * g) ** 2 == pytest.approx(1)
+
+
+def test_a_narrow_peak_of_the_ergotropy_is_found():
+    down, battery = qutip.destroy(2), qb.Battery.uniform(4)
+    atom = qb.CustomCharger(0 * down, [0.1 * down.dag(), 0.03 * down], down)
+    tuned = qb.optimal_schedule(atom, battery, 150, segments=1)
+    assert qb.charge(atom, battery, tuned, 150).ergotropy[0] > 0.0533  # it is 0 for most g

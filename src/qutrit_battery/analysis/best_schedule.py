@@ -181,13 +181,16 @@ def _read_bounds(bounds: Any) -> tuple[float, float]:
 
 
 def _plausible_couplings(system: System, duration: float) -> Array:
-    """Three a decade, from one swing in the time allowed to past the charger's fastest rate."""
+    """From a part of one swing in the time allowed to past the charger's fastest rate."""
     c = system.operators
     rates = [np.ptp(np.linalg.eigvalsh(c.H)), *(np.linalg.norm(L, 2) ** 2 for L in c.jumps)]
-    slowest, fastest = 0.5 / duration, 10 * max(*rates, 1 / duration)
-    count = math.ceil(3 * math.log10(fastest / slowest))
+    few_swings = np.geomspace(0.5, 20, 20) / duration  # the ergotropy has narrow peaks here
+    fastest = 10 * max(*rates, few_swings[-1])
+    beyond = np.geomspace(
+        few_swings[-1], fastest, math.ceil(3 * math.log10(fastest / few_swings[-1])) + 1
+    )
     strongest = system.battery.ladder.max() * (np.abs(c.exchange).max() or 1)
-    return np.asarray(np.geomspace(slowest, fastest, count) / strongest)
+    return np.asarray(np.append(few_swings, beyond[1:]) / strongest)
 
 
 def _papers_couplings(
