@@ -134,3 +134,10 @@ def test_endless_swings_just_short_of_the_target_are_named(monkeypatch):
     assert qb.charging_time(atom, RUNG, 0.1, 0.5999) < np.pi / np.sqrt(0.05)
     with pytest.raises(qb.ToleranceError, match="barely damped.*too many swings"):
         qb.charging_time(atom, RUNG, 0.1, 0.6001)
+
+
+def test_coherence_may_reach_a_target_that_the_populations_swing_below_for_ever(monkeypatch):
+    monkeypatch.setattr("qutrit_battery.solver.crossing.MAX_SEARCHES", 200)
+    atom = qb.CustomCharger(0 * DOWN, [], DOWN, (qutip.basis(2, 0) + qutip.basis(2, 1)).unit())
+    run = qb.charge(atom, RUNG, 0.03, np.linspace(0, qb.charging_time(atom, RUNG, 0.03, 0.3), 99))
+    assert run.ergotropy[-1] == pytest.approx(0.3) and run.ergotropy[:-1].max() < 0.3

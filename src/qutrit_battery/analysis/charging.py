@@ -44,6 +44,7 @@ def charge(
         initial: The battery's state at t = 0: populations, a density matrix, or a QuTiP ket
             or operator, lowest level first (see `from_spin`). The default is the ground state.
             A QuTiP state of charger (x) battery, such as `Run.final_state`, sets the two together.
+            There too the lowest level comes first, even for a spin.
             A `Run` goes on from the last state of its charger and battery together, and `times`
             count from there. The parameters may differ, but not N or the charger's dims.
         e_ops: QuTiP operators whose means go into `Run.expect`. Each acts on the charger alone, or

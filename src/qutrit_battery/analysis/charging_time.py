@@ -109,41 +109,43 @@ def _search(
         excess = extractable(populations, populations, energies) - target
         return np.array([excess, populations @ energies])
 
-    search = Search(resolution=tolerance * energies[-1])
-    crossing, candidates = math.inf, []
-    followed_until = ringing_until = 0.0
-    for step in _hopeful_steps(sector, start, schedule, target, tolerance, coherent=sectors > 1):
-        crossing = search.within(step, partial(measures, step))
-        if sectors > 1:
-            times = np.unique(
-                np.append(step.start + (step.end - step.start) * SAMPLES[:-1], step.end)
-            )
-            energy = measures(step, times)[1:]
-            # The ergotropy is at most the energy.
-            if energy.max() + bulges(times, energy).max() >= target:
-                if (
-                    isinstance(step, Leap)
-                    and times.size == SAMPLES.size
-                    and swing(step, energy[0]) > 100 * tolerance * target
-                ):
-                    fine = step.exponentials.h * np.arange(MAX_FOLLOWED)
-                    times = np.append(times, fine[(step.start < fine) & (fine < step.end)])
-                    followed_until, ringing_until = fine[-1], step.end
-                candidates.append(times[times <= min(crossing, check.MAX_TIME)])
-        if crossing < math.inf:
-            break
-    if not candidates:
-        return crossing
-
     def with_coherences(times: Array) -> Array:
         options: dict[str, Any] = {"initial": start, "model": system.model, "tolerance": tolerance}
         run = charge(system.charger, system.battery, schedule, times, **options)
         return np.array([run.ergotropy - target, run.energy])
 
+    search = Search(resolution=tolerance * energies[-1])
+    crossing, candidates, failure = math.inf, [], None
+    followed_until = ringing_until = 0.0
+    try:
+        for step in _hopeful_steps(sector, start, schedule, target, tolerance, sectors > 1):
+            crossing = search.within(step, partial(measures, step))
+            if sectors > 1:
+                inside = step.start + (step.end - step.start) * SAMPLES[:-1]
+                times = np.unique(np.append(inside, step.end))
+                energy = measures(step, times)[1:]
+                # The ergotropy is at most the energy.
+                if energy.max() + bulges(times, energy).max() >= target:
+                    if (
+                        isinstance(step, Leap)
+                        and times.size == SAMPLES.size
+                        and swing(step, energy[0]) > 100 * tolerance * target
+                    ):
+                        fine = step.exponentials.h * np.arange(MAX_FOLLOWED)
+                        times = np.append(times, fine[(step.start < fine) & (fine < step.end)])
+                        followed_until, ringing_until = fine[-1], step.end
+                    candidates.append(times[times <= min(crossing, check.MAX_TIME)])
+            if crossing < math.inf:
+                break
+    except ToleranceError as error:  # coherences may have reached the target long before
+        failure = error
+
     times = np.concatenate([*candidates, [crossing] * (crossing <= check.MAX_TIME)])
-    if times.size:
+    if candidates and times.size:
         at_once = check.MAX_OUTPUT // (sectors * energies.size)
         crossing = min(crossing, first_zero(with_coherences, times, search.resolution, at_once))
+    if failure and crossing == math.inf:
+        raise failure
     if followed_until < crossing < ringing_until:
         raise unresolved(crossing)
     return crossing
