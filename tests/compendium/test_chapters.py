@@ -203,7 +203,7 @@ def test_a_value_after_a_list_of_figures_is_no_link(text, mention):
 def test_what_the_default_device_costs():
     text = text_of(x for cell in code_cells("cost").values() for x in cell.outputs)
     assert re.search(r"Efficiency\*\* \| [\d.]+% \| 9.8% \| 15.1%", text) and "every 60 µs" in text
-    rows = re.findall(r"(?m)^\| 10+ \| [\d.]+ \| [\d.]+ \| ([\d.]+) \| ([\d.]+) \|", text)
+    rows = re.findall(r"(?<=\| )\| 10+ \| [\d.]+ \| [\d.]+ \| ([\d.]+) \| ([\d.]+) \|", text)
     assert len(rows) == 3 and all(float(off) < float(on) for off, on in rows)
 
 
