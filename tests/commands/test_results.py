@@ -115,7 +115,7 @@ def sweep(tmp_path, monkeypatch):
 
 def test_a_sweep_replaces_its_own_files_and_keeps_edited_ones(sweep):
     command = "--out tables/t.csv --plot p.png --force"
-    assert sweep(command) == sweep(command) == 0
+    assert sweep(command) == sweep("--out tables/t.csv --force") == sweep(command) == 0
     assert sorted(os.listdir()) == ["g.yml", "p.png", "tables"] and len(os.listdir("tables")) == 2
     mine = Path("tables/t.csv").read_text().replace("\n", ",my column\n")
     Path("tables/t.csv").write_text(mine)

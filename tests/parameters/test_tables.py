@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qutrit_battery.commands.cli import main
-from qutrit_battery.parameters import points, tables
+from qutrit_battery.parameters import points, table_layout
 from qutrit_battery.parameters.ladders import read_column
 from qutrit_battery.parameters.spelling import InputError
 from qutrit_battery.sweeps.cases import from_list, from_table
@@ -57,6 +57,9 @@ SHARED = {"a": A, "b": [[250.5, 6.5], [800.25, 20.0]]}
         ("name,battery\nN,spin", [{"battery": "spin"}], {"name": ["N"]}),
         ('g_MHz,lifetime_eg_us\n0.5,"2,000"', [{"g_MHz": 0.5, "lifetime_eg_us": 2000}], {}),
         ("g_MHz;lifetime_eg_us\n0,5;2.000,5", [{"g_MHz": 0.5, "lifetime_eg_us": 2000.5}], {}),
+        ("#Omega,N\nN,Omega\n#N,Delta\n3,.02\n# N, the size\n7,.03", TWO, {}),
+        ("battery\n\nspin\n\noscillator", [{"battery": "spin"}, {"battery": "oscillator"}], {}),
+        ('Omega\n0.02\n""\n0.03', [{"Omega": 0.02}, {}, {"Omega": 0.03}], {}),
         ("N,ladder\n3,1;2;3", [{"N": 3, "ladder": [1, 2, 3]}], {}),
     ],
 )
@@ -70,6 +73,9 @@ def test_cases(read, text, expected, labels):
         (",A\n0,1\n1,2\n2,3", [1, 2, 3]),
         (",0\n0,1.5\n1,2", [1.5, 2]),
         ("1.0 # first, and lowest\n1.5\n#1.7\n2", [1, 1.5, 2]),
+        ("# 12 March, cool-down 3\n1,0\n1,5", [1, 1.5]),
+        ("1.0# first\n2", [1, 2]),
+        ("1.0 measured\n2", [1, 2]),
         ("2nd run\n1,5\n2,5", [1.5, 2.5]),
         ("A\n1 250\n2\n1'300.5", [1250, 2, 1300.5]),
     ],
@@ -90,6 +96,18 @@ def test_ladders(read, text, expected):
         ("t,1,2\n250.5,2.5,6.5\n800.25,12,20", {"1": A, "2": SHARED["b"]}),
         ("T\tW\tW\n1/gamma\tE_B\tE_B\n\ta\tb\n250.5\t2.5\t6.5\n9\t--\t--\n800.25\t12\t20", SHARED),
         ("# x,a\n250.5,2.5\n800.25,12\n\n# x,b\n120,6.5\n400.5,20", {"a": A, "b": B}),
+        ("t (1/E_B),a,E,b\n1,2,3,4", {"a": [[1, 2]], "E": [[1, 3]], "b": [[1, 4]]}),
+        ("t,W,t_err,dW\n1,2,3,4", {"W": [[1, 2]], "t_err": [[1, 3]], "dW": [[1, 4]]}),
+        (
+            "t,a,b,,t,c,d\n1,2,3,,4,5,6",
+            {"a": [[1, 2]], "b": [[1, 3]], "c": [[4, 5]], "d": [[4, 6]]},
+        ),
+        ("Time,X,Y\n0,250.5,2.5\n9,800.25,12", {"set 1": A}),
+        ('"X1","X2"\n250.5,2.5\n800.25,12', {"X2": A}),
+        ("g,,N,\nX,Y,X,Y\n250.5,2.5,120,6.5\n800.25,12,400.5,20", {"g": A, "N": B}),
+        ("| | t | a |\n|--:|--:|--:|\n| 0 | 250.5 | 2.5 |\n| 1 | 800.25 | 12 |", {"a": A}),
+        ("# t (us) a (E_B)\n250.5 2.5\n800.25 12", {"a\xa0(E_B)": A}),
+        ("I\nt,a\n250.5,2.5\n800.25,12\n\nII\nt,b\n120,6.5\n400.5,20", {"a": A, "b": B}),
         ("t_a,W_a,t_b,W_b\n250.5,2.5,120,6.5\n800.25,12,400.5,20", {"W_a": A, "W_b": B}),
     ],
 )
@@ -112,6 +130,9 @@ def test_points(read, text, expected):
         (read_column, "1/2\n3/4\n1", "row 1: 1/2"),
         (read_column, "0,1\n1,2\n2,3", "decimal comma, or follow its row's number"),
         (read_column, "0\n1.5\n2.0", "a rung or a name"),
+        (read_column, 'A\n""\n2.0', "row 2"),
+        (read_column, "Sqrt[3]\n2", "row 1"),
+        (cases, "Omega;gamma_eg_tau\n0,005;2.500", "ambiguous"),
         (read_column, 'A\n1.0\n""\n2.0', "row 3"),
         (sets, ",t,a\n0,250.5,2.5\n7,800.25,12", "row numbers or x"),
         (sets, "t,a\nlost,2.5\n800.25,12", "row 2, column 1: lost"),
@@ -125,7 +146,10 @@ def test_what_is_faulty_or_can_be_read_in_two_ways_is_refused(read, reader, text
 def test_one_line_names_what_was_read_and_what_was_not(read, capsys):
     read(sets, "Cool-down 3\n,t,a,remark\n0,1,2,good\n# odd\n1,3,NaN,\n2,5,6,")
     (line,) = capsys.readouterr().err.splitlines()
-    assert "read 1 set(s) with 2 points" in line and "columns 2 (t), 3 (a); 1 gap(s)" in line
+    assert (
+        "read 1 set(s) with 2 points" in line
+        and "columns 2 (t), 3 (a); x in column 2; 1 gap" in line
+    )
     assert "skipped columns 1, 4 (remark); skipped rows 1, 4, first: Cool-down 3" in line
 
 
@@ -142,9 +166,13 @@ def test_a_long_trace_is_thinned_with_a_note_and_a_short_set_beside_it_is_not(
     ("reader", "lines"), [(read_column, 20_000), (cases, 700_000), (sets, 3_000_000)]
 )
 def test_input_past_the_limits_is_refused_before_it_is_parsed(read, reader, lines, monkeypatch):
-    monkeypatch.setattr(tables, "_split", pytest.fail)
+    monkeypatch.setattr(table_layout, "_split", pytest.fail)
     with pytest.raises(InputError, match="longer than the limit"):
         read(reader, "1\n" * lines)
+
+
+def test_two_columns_of_notes_may_have_one_name(read):
+    assert read(from_table, "N,note,note\n3,a,b").notes == [("note", ["a"]), ("note", ["b"])]
 
 
 def test_a_dataframes_records_are_read_like_its_file(read, capsys):

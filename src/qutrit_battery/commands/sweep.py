@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -56,6 +57,8 @@ def sweep_to_csv(
             new[plot] = beside_plot / "plot"
             new[plot].write_bytes(picture(draw(result), plot.suffix.lower()[1:]))
         origin = {n: x for n, x in result.attrs.items() if n == "resumed_from"}
+        if older := _older_plots(record, new):
+            origin["older_plots"] = older
         publish(new, record, origin, _earlier(out, record, plot), scratch)
     checkpoint.unlink(missing_ok=True)  # an equal sweep may have finished first
     return len(grid), int((result.error != "").sum())
@@ -66,7 +69,7 @@ def _read_points(file: Path) -> Grid | Cases:
     suffix, names = file.suffix.lower(), []
     if suffix not in (*PARSERS, ".csv", ".tsv"):  # then a table shows by its header
         with suppress(InputError, IndexError):
-            names = Sheet(file, MAX_LINES).tables[0].header.cells
+            names = Sheet(file, MAX_LINES, named=True).tables[0].header.cells
     if suffix in (".csv", ".tsv") or any(is_known(name) for name in names if name != "ladder"):
         return from_table(file)
     return Grid(read_file(file))
@@ -103,7 +106,16 @@ def _earlier(out: Path, record: Path, plot: Path | None) -> Earlier:
     paths = [path for path in (out, plot) if path and path.is_file()]
     known = read_record(record) if record.exists() else {}
     if "files" in known:
-        return earlier_files(record, known, paths)
+        checksums = known.get("older_plots", {}) | known.get("sha256", {})
+        return earlier_files(record, {"files": checksums, "sha256": checksums}, paths)
     # Releases up to 0.3 listed no files, so beside their table any of them may hold edits.
     earlier = dict.fromkeys(paths if out.exists() else [], True)
     return earlier | {record: False} if known else earlier
+
+
+def _older_plots(record: Path, new: Collection[Path]) -> dict[str, str]:
+    """The checksums of plots that earlier sweeps drew and this one leaves, to know them later."""
+    known = read_record(record) if record.exists() else {}
+    written = {path.resolve() for path in new}
+    checksums = known.get("older_plots", {}) | known.get("sha256", {})
+    return {x: checksums[x] for x in checksums if (record.parent / x).resolve() not in written}

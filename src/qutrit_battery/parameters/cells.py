@@ -8,7 +8,8 @@ from .quantities import UNITS
 from .spelling import NUMBER, THOUSANDS, InputError, matching_names, plain
 
 LABELS = ("case", "label", "name", "note", "comment", "remark")  # columns of a user's own
-ROW_NUMBERS = r"Unnamed: \d+|\.\.\.1|[Ii]ndex"  # what pandas and R call theirs
+ROW_NUMBERS = r"Unnamed: \d+|\.\.\.1|[Ii]ndex|[Rr]ow|N[or]\.?"  # as pandas, R and people head them
+WORDS = {word for parameter in PARAMETERS.values() for word in parameter.words}
 GAPS = ("--", "nan", "na", "n/a")
 UNIT = "|".join([*UNITS, r"-+|E_?B|m?V|m?eV|J|%|a\.u\.|arb.*|quanta|1/[a-z].*|\(\D*\)|\[\D*\]"])
 GROUPED = re.compile(
@@ -47,12 +48,14 @@ def is_number(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Whether the cell is meant as a number, even a faulty or a missing one, and not as a word."""
-    text = re.sub(r"^(about|approx\.?|ca\.|[~≈<>]) *", "", plain(cell.partition(" #")[0]))
+    text = re.sub(r"^(about|approx\.?|ca\.|[~≈<>]) *", "", plain(cell.partition("#")[0]))
     if text.lower().lstrip("+-") in ("inf", "infinity") or text.lower() in GAPS or is_error(cell):
         return True
+    if re.match(r"[-+]?\d+[.,]\d+ |[Ss]qrt\W|√", text):  # whatever follows, this is no title
+        return True
     words = re.findall(r"[^\W\d]{2,}", text)
-    starts = re.match(r"(sqrt|[-+[(√])*[.,]?\d", text)
-    return bool(starts) and all(word in (*UNITS, "sqrt", "pi") for word in words)
+    starts = re.match(r"[-+[(]*[.,]?\d", text)
+    return bool(starts) and all(word in (*UNITS, "sqrt", "Sqrt", "pi") for word in words)
 
 
 class Notation:

@@ -18,14 +18,14 @@ def read_column(path: Path) -> list[float]:
         raise InputError(f"{path} holds {problem} of numbers, and a ladder needs just one")
     ((table, column),) = numeric
     cells = table.column(column)
-    if not table.header.number and len(cells) > 1:  # as pandas writes it, with no names
-        if all(cell.startswith(f"{i},") for i, cell in enumerate(cells)):
-            raise InputError(
-                f"{path}: {shown(cells[1])} may have a decimal comma, or follow its row's number. "
-                "Write decimal points, or put a header above the columns"
-            )
-        if cells[0] == "0" and all("." in cell for cell in cells[1:]):
-            raise InputError(f"{path}, row 1: 0 may be a rung or a name. Write 0.0, or a word")
+    counted = len(cells) > 1 and all(cell.startswith(f"{i},") for i, cell in enumerate(cells))
+    if counted and not table.header.number:  # as pandas writes it, with no names
+        raise InputError(
+            f"{path}: {shown(cells[1])} may have a decimal comma, or follow its row's number. "
+            "Write decimal points, or put a header above the columns"
+        )
+    if not table.header.number and cells[0] == "0" and all("." in cell for cell in cells[1:]):
+        raise InputError(f"{path}, row 1: 0 may be a rung or a name. Write 0.0, or a word")
     notation, rungs = Notation(cells), []
     for row, cell in zip(table.body, cells, strict=True):
         try:

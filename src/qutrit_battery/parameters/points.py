@@ -10,7 +10,8 @@ import numpy as np
 from ..validation import Array
 from .cells import GAPS, Notation
 from .spelling import InputError, read_number, shown
-from .tables import NO_ROW, Row, Sheet, Table
+from .table_layout import NO_ROW, Row
+from .tables import Sheet, Table
 
 MAX_LINES = 2_500_000
 MAX_POINTS = 20_000  # more are thinned: no plot could show them
@@ -20,13 +21,16 @@ def read_points(path: Path) -> dict[str, Array]:
     """Each set by its name, with shape (points, 2)."""
     sheet, gaps = Sheet(path, MAX_LINES, min_width=2), 0
     sets: dict[str, Array] = {}
+    abscissas = set()
     for table in sheet.tables:
-        above = max((x for x in sheet.skipped if x < table.header), default=NO_ROW)
+        titles = (x for x in sheet.skipped if x < table.header and x.cells[0][:1] != "#")
+        above = max(titles, default=NO_ROW)
         pairs = _pairs(path, table, above)
         table.used.update(column for _, *columns in pairs for column in columns)
         notation = Notation([cell for column in table.used for cell in table.column(column)])
         numbers = {column: _numbers(path, table, column, notation) for column in table.used}
         for name, x, y in pairs:
+            abscissas.add(x)
             points = np.column_stack([numbers[x], numbers[y]])
             for row in np.flatnonzero(np.isnan(points).sum(axis=1) == 1):
                 gaps += 1
@@ -41,7 +45,8 @@ def read_points(path: Path) -> dict[str, Array]:
         raise InputError(f"{path} holds no points: it needs two columns of numbers, x and y")
     sizes = [len(points) for points in sets.values()]
     most = MAX_POINTS if sum(sizes) <= MAX_POINTS else math.ceil(MAX_POINTS / len(sets))
-    remarks = [f"{gaps} gap(s) left out"] * bool(gaps)
+    remarks = [f"x in column {', '.join(str(x + 1) for x in sorted(abscissas))}"]
+    remarks += [f"{gaps} gap(s) left out"] * bool(gaps)
     remarks += [f"thinned evenly to at most {most:,} in a set"] * (max(sizes) > most)
     sheet.report(f"{len(sets)} set(s) with {sum(sizes):,} points", remarks)
     return {name: points[:: math.ceil(len(points) / most)] for name, points in sets.items()}
@@ -62,28 +67,36 @@ def _pairs(path: Path, table: Table, above: Row) -> list[tuple[str, int, int]]:
     if len(columns) < 2:
         raise InputError(f"{path} holds no points: it needs two columns of numbers, x and y")
 
-    xs = [i for i in columns if re.fullmatch(r"x[\d_. ]*", name(i).lower())]
-    if not xs:  # pairs show in names such as t_weak, W_weak, t_strong, W_strong
-        words = [set(re.findall(r"[^\W\d_]+", name(i))) for i in columns]
-        alike = set.intersection(*words[::2]) - set.union(*words[1::2])
-        named_once = all(map(name, columns[::2])) and not any(map(name, columns[1::2]))
-        xs = columns[::2] if len(columns) % 2 == 0 and (alike or named_once) else columns[:1]
-    ys = [i for i in columns if i not in xs]
-    if len(xs) == 1 and (len(ys) == 1 or all(map(name, ys))):
-        xs *= len(ys)
-    if len(xs) != len(ys):
+    xs, ys = ([i for i in columns if re.fullmatch(rf"{x}[\d_. ]*", name(i).lower())] for x in "xy")
+    if xs and len(xs) == len(ys) and (len(xs) > 1 or columns[0] not in xs or len(columns) == 2):
+        titles = [above.cell(x) or above.cell(y) for x, y in zip(xs, ys, strict=True)]
+        titles = [title or f"set {number}" for number, title in enumerate(titles, 1)]
+        return list(zip(titles, xs, ys, strict=True))
+    size = _group_size([name(column) for column in columns])
+    groups = [columns[first : first + size] for first in range(0, len(columns), size)]
+    lone_x = len(xs) > 1 and ys
+    if lone_x or size > 2 and not all(map(name, groups[0][1:])):
         raise InputError(
             f"{path} has {len(columns)} columns of numbers, and no header that pairs them. Head "
             "them X, Y, X, Y for separate sets, or name each column for one shared x. If commas "
             "separate the cells, write decimal points"
         )
-    pairs = []
-    for number, (x, y) in enumerate(zip(xs, ys, strict=True), 1):
-        title = name(y) or name(x) or path.stem
-        if re.fullmatch(r"y[\d_. ]*", title.lower()) and len(set(xs)) == len(xs):
-            title = above.cell(x) or above.cell(y) or f"set {number}"
-        pairs.append((title, x, y))
-    return pairs
+    return [(name(y) or name(x) or path.stem, x, y) for x, *others in groups for y in others]
+
+
+def _group_size(names: list[str]) -> int:
+    """After how many columns a new x begins, as the names repeat: t_a, W_a, t_b, W_b gives 2."""
+    bare = [re.sub(r"\s*[(\[].*|\.\d+$", "", name) for name in names]  # less a unit, or pandas' .1
+    words = [re.findall(r"[^\W\d_]+|[\d.]+", name) for name in bare]
+    firsts, lasts = ([(len(x), x[end] if x else "") for x in words] for end in (0, -1))
+    for size in range(2, len(names)):
+        if len(names) % size == 0 and names[0]:
+            named_once = size == 2 and all(names[::2]) and not any(names[1::2])
+            repeats = any(x[size:] == x[:-size] and x[0] != x[1] for x in (firsts, lasts))
+            same_x = len(set(bare[::size])) == 1 and bare[0] != bare[1]
+            if named_once or repeats or same_x:
+                return size
+    return len(names)
 
 
 def _numbers(path: Path, table: Table, column: int, notation: Notation) -> Array:

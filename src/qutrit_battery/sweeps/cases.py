@@ -78,7 +78,7 @@ def from_list(cases: Sequence[Any]) -> Cases:
         if not isinstance(case, Mapping):
             raise InputError(f"{place} is {shown(case)}: must be a dict, such as {{'N': 3}}")
         cells = {key: "" if _is_missing(x) else x for key, x in case.items()}
-        labels = {key: str(cells.pop(key)) for key in case if is_label(key)}
+        labels = [(key, str(cells.pop(key))) for key in case if is_label(key)]
         row_numbers |= {key: cells.pop(key) for key in case if re.fullmatch(ROW_NUMBERS, str(key))}
         with _at(place):
             named = read_names(cells.items(), NAMES)
@@ -90,7 +90,7 @@ def from_list(cases: Sequence[Any]) -> Cases:
 
 def from_table(path: Path) -> Cases:
     """A header of names, and a case on each row."""
-    sheet, read = Sheet(path, MAX_LINES), _Reader()
+    sheet, read = Sheet(path, MAX_LINES, named=True), _Reader()
     if not sheet.tables:
         raise InputError(f"{path} has no case under its header")
     check.within_limit("cases", sum(len(x.body) for x in sheet.tables), MAX_POINTS, "a sweep")
@@ -112,7 +112,7 @@ def from_table(path: Path) -> Cases:
                 with _at(f"{at}: {name} = {shown(row.cell(i))}", " "):
                     value = _value(row.cell(i), name, table.units.cell(i), notation)
                 cells.append((at, name, beside(path, value)))
-            read.add(place, cells, {header: row.cell(i) for i, header in labels.items()})
+            read.add(place, cells, [(header, row.cell(i)) for i, header in labels.items()])
     if len(table.body) > 1 and any(
         x.lower().rstrip("s:") in ("total", "sum") for x in row.cells[:1]
     ):
@@ -128,11 +128,11 @@ class _Reader:
     def __init__(self) -> None:
         self.given: list[Values] = []
         self.places: list[str] = []
-        self.labels: list[dict[str, str]] = []
+        self.labels: list[dict[tuple[str, int], str]] = []  # by header, and its repeats so far
         self.empty: list[str] = []
 
     def add(
-        self, place: str, cells: Iterable[tuple[str, str, Any]], labels: dict[str, str]
+        self, place: str, cells: Iterable[tuple[str, str, Any]], labels: list[tuple[str, str]]
     ) -> None:
         """Each cell is (its place, the parameter's name, its value)."""
         case = {}
@@ -144,7 +144,8 @@ class _Reader:
                     case[name] = read_value(name, value)
         self.given.append(case)
         self.places.append(place)
-        self.labels.append(labels)
+        headers = [header for header, _ in labels]
+        self.labels.append({(x, headers[:i].count(x)): text for i, (x, text) in enumerate(labels)})
 
     def remarks(self) -> list[str]:
         first = self.empty[:1]
@@ -152,7 +153,7 @@ class _Reader:
 
     def cases(self) -> Cases:
         headers = dict.fromkeys(header for labels in self.labels for header in labels)
-        notes = [(x, [labels.get(x, "") for labels in self.labels]) for x in headers]
+        notes = [(x[0], [labels.get(x, "") for labels in self.labels]) for x in headers]
         return Cases(self.given, self.places, notes)
 
 
@@ -192,9 +193,11 @@ def _column_names(path: Path, table: Table) -> dict[int, str]:
 
 def _value(cell: str, name: str, unit: str, notation: Notation) -> str:
     """The cell as a parameter file would have it. In a list, commas and spaces may separate."""
+    if cell == "--":  # a gap
+        return ""
     if PARAMETERS[name].items:
-        decimal = notation.comma and re.fullmatch(r"\d+,\d+", cell)
-        return cell.replace(",", ".") if decimal else cell
+        one_number = notation.comma and re.fullmatch(r"[\d.]+(,\d+)?", cell)
+        return notation.standard(cell).replace(",", ".") if one_number else cell
     unit, cell = plain(unit).strip("()[]-"), notation.standard(cell)
     other_unit = unit and unit.replace("_", "") != PARAMETERS[name].unit.replace("_", "")
     return f"{cell} {unit}" if other_unit and is_number(cell) else cell
