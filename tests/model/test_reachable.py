@@ -91,3 +91,9 @@ def test_dark_states_stay_out_in_a_basis_of_numerical_eigenvectors(atoms):
     lower, number = collective([qutip.destroy(2), qutip.num(2)], atoms)
     states = (0.01 * lower.dag() * lower + number).eigenstates()[1]
     assert len(pumped(lower.transform(states), number.transform(states)).reachable.H) == atoms + 1
+
+
+def test_a_jump_that_does_not_happen_can_reach_a_level_too():
+    from_either = qutip.projection(4, 0, 1) + qutip.projection(4, 0, 2)
+    charger = qb.CustomCharger(qutip.qzero(4), [from_either], qutip.qzero(4), start=1)
+    assert qb.charge(charger, SHORT, G, 50).charger_populations[0] == approx([0.5, 0.25, 0.25, 0])
