@@ -51,3 +51,8 @@ def test_spaces_and_commas_are_not_guessed(capsys):
     assert "ambiguous" in ladder(capsys, "-p", "ladder", "1 000 2")
     assert "error" in ladder(capsys, "-p", "ladder", "1 1,5 2 2,5")
     assert "cannot be read" in ladder(capsys, "-p", "ladder", "missing.txt")
+
+
+def test_a_wrapped_list_is_not_taken_for_a_column(tmp_path, capsys):
+    (tmp_path / "values").write_text("ladder:\n  [1, 1.5,\n  2, 2.5]")
+    assert ladder(capsys, "-f", tmp_path / "values") == LADDER

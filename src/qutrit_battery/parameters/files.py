@@ -61,7 +61,7 @@ def _is_column(text: str) -> bool:
     """Whether it has lines of numbers, and none that gives a name its value."""
     text = re.sub("#.*", "", text)
     numbers = re.search(r'(?m)^[ ,;"]*\.?\d', text)
-    return bool(numbers) and not re.search(r"[:=] *[-+\d[]", text)
+    return bool(numbers) and not re.search(r"[:=] *[-+\d]|[:=]\s*\[", text)
 
 
 def to_yaml(values: Mapping[str, Any]) -> str:
