@@ -124,6 +124,7 @@ def test_points(read, text, expected):
         (cases, 'N,note\n3,"5 inch\n7,b', "quotation mark in row 2"),
         (cases, "label,N\na,3\nb,7\nTotal,10", "row 4 may be a case or a total"),
         (cases, "label,N\na,3\n# old,7", "row 3 is ambiguous: # old may be a label"),
+        (cases, "N,gamma_eg_tau\n-,us\n3,500", "500 stands under the unit us"),
         (cases, "g_MHz\nus\n2", "is a time, but this is a frequency"),
         (cases, 'N,ladder\n2,"1,2"', r"write 1.2 or \[1,2\]"),
         (read_column, "#DIV/0!\n1\n2", "row 1: #DIV/0!"),
@@ -151,6 +152,12 @@ def test_one_line_names_what_was_read_and_what_was_not(read, capsys):
         and "columns 2 (t), 3 (a); x in column 2; 1 gap" in line
     )
     assert "skipped columns 1, 4 (remark); skipped rows 1, 4, first: Cool-down 3" in line
+
+
+@pytest.mark.parametrize(("reader", "text"), [(read_column, "A\nMHz\n1"), (sets, "t,W\nus,J\n1,2")])
+def test_units_that_nothing_is_converted_by_are_named_as_skipped(read, reader, text, capsys):
+    read(reader, text)
+    assert "skipped row 2" in capsys.readouterr().err
 
 
 def test_a_long_trace_is_thinned_with_a_note_and_a_short_set_beside_it_is_not(

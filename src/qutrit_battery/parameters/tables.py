@@ -38,7 +38,7 @@ class Table:
 
     def column(self, index: int) -> list[str]:
         """Its cells, one for each row of the body."""
-        return [cells[index] if index < len(cells) else "" for _, cells in self.body]
+        return [row.cell(index) for row in self.body]
 
     def filled(self) -> list[int]:
         """The columns that hold anything below the header."""
@@ -73,7 +73,8 @@ class Sheet:
             raise InputError(f"{path} {problem}") from None
         layout = find_layout(rows, named)
         self.tables = [Table(without_hash(layout.header), layout.units)]
-        self.skipped = [x for x in rows[: layout.start] if x not in (layout.header, layout.units)]
+        used = layout.header, layout.units if named else NO_ROW  # only parameters have units
+        self.skipped = [row for row in rows[: layout.start] if row not in used]
         self._read_body(rows[layout.start :], layout.width, named)
         self.tables = [table for table in self.tables if table.body]
 

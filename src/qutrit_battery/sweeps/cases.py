@@ -195,11 +195,14 @@ def _value(cell: str, name: str, unit: str, notation: Notation) -> str:
     """The cell as a parameter file would have it. In a list, commas and spaces may separate."""
     if cell == "--":  # a gap
         return ""
+    unit, own = plain(unit).strip("()[]-"), PARAMETERS[name].unit
+    other_unit = unit and unit.replace("_", "") != own.replace("_", "")
     if PARAMETERS[name].items:
+        if cell and other_unit:
+            raise InputError(f"stands under the unit {unit}, but cannot be converted from it")
         one_number = notation.comma and re.fullmatch(r"[\d.]+(,\d+)?", cell)
         return notation.standard(cell).replace(",", ".") if one_number else cell
-    unit, cell = plain(unit).strip("()[]-"), notation.standard(cell)
-    other_unit = unit and unit.replace("_", "") != PARAMETERS[name].unit.replace("_", "")
+    cell = notation.standard(cell)
     return f"{cell} {unit}" if other_unit and is_number(cell) else cell
 
 
