@@ -3,9 +3,10 @@
 import math
 
 from .. import validation as check
-from ..model.charger import LEVELS, Charger, qutrit_only
+from ..model.charger import Charger, qutrit_only
 from ..model.equation import AnyCharger
 from ..solver.lone_charger import LoneCharger
+from .photons import absorption
 
 
 def steady_current(charger: AnyCharger, g: float) -> float:
@@ -46,7 +47,7 @@ def steady_yield(charger: Charger, g: float) -> float:
         0.4956
     """
     lone = lone_charger(charger, g)
-    absorbed = 2 * charger.Omega * float(lone.state[LEVELS.index("g"), LEVELS.index("h")].imag)
+    absorbed = float((absorption(charger) @ lone.state).trace().real)
     return lone.current / absorbed if absorbed > 0 else float("nan")
 
 

@@ -80,9 +80,8 @@ def energy_balance(
     times, schedule, N = check.increasing("times", times), as_schedule(g), battery.N
     system, start = set_up(charger, battery, initial)
     sector = Sector(system)
-    uncoupled = _laboratory_hamiltonian(charger, battery, omega_L)
-    raising = Term(charger.operators.exchange, battery.raising, shift=+1).matrix(N)
-    exchange = raising + raising.conj().T
+    uncoupled = _laboratory_hamiltonian(charger, battery, 0, omega_L)
+    exchange = _laboratory_hamiltonian(charger, battery, 1, omega_L) - uncoupled
     jumps = [L.matrix(N) for L in system.equation(0).jumps]
 
     def flows(coupling: float) -> list[Array]:
@@ -113,13 +112,13 @@ def energy_balance(
     return EnergyBalance(work + gain(by_quenches), heats, *gains)
 
 
-def _laboratory_hamiltonian(charger: Charger, battery: Battery, omega_L: float) -> Any:
-    """H at g = 0, as a sparse matrix."""
+def _laboratory_hamiltonian(charger: Charger, battery: Battery, g: float, omega_L: float) -> Any:
+    """H, as a sparse matrix."""
     frame = [
         Term(omega_L * ket_bra("h", "h") + (omega_L - 1) * ket_bra("e", "e")),
         Term(np.eye(3), np.arange(battery.N + 1.0)),
     ]
-    rotating = full_equation(charger.operators, battery, 0).hamiltonian
+    rotating = full_equation(charger.operators, battery, g).hamiltonian
     return sum(term.matrix(battery.N) for term in [*rotating, *frame])
 
 

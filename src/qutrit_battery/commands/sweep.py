@@ -106,16 +106,20 @@ def _earlier(out: Path, record: Path, plot: Path | None) -> Earlier:
     paths = [path for path in (out, plot) if path and path.is_file()]
     known = read_record(record) if record.exists() else {}
     if "files" in known:
-        checksums = known.get("older_plots", {}) | known.get("sha256", {})
+        checksums = _checksums(known)
         return earlier_files(record, {"files": checksums, "sha256": checksums}, paths)
     # Releases up to 0.3 listed no files, so beside their table any of them may hold edits.
     earlier = dict.fromkeys(paths if out.exists() else [], True)
     return earlier | {record: False} if known else earlier
 
 
+def _checksums(known: dict[str, Any]) -> dict[str, str]:
+    """Of every file that a sweep's record answers for."""
+    return dict(known.get("older_plots", {}) | known.get("sha256", {}))
+
+
 def _older_plots(record: Path, new: Collection[Path]) -> dict[str, str]:
     """The checksums of plots that earlier sweeps drew and this one leaves, to know them later."""
-    known = read_record(record) if record.exists() else {}
+    checksums = _checksums(read_record(record)) if record.exists() else {}
     written = {path.resolve() for path in new}
-    checksums = known.get("older_plots", {}) | known.get("sha256", {})
     return {x: checksums[x] for x in checksums if (record.parent / x).resolve() not in written}
