@@ -103,9 +103,19 @@ def test_the_qutrit_typed_in_with_any_order_and_phases(charger, battery, schedul
     try:
         expected = qb.steady_state(charger, battery, 0.3).populations
     except qb.NotUniqueError:
-        if custom.reachable.basis is None:
+        # Only the states that the start reaches count now, and QuTiP says how many ends they have.
+        kept = qutip.Qobj(np.eye(3) if custom.reachable.basis is None else custom.reachable.basis)
+        kept &= qutip.qeye(battery.N + 1)
+        H, c_ops = by_hand(custom, battery, 0.3)
+        L = qutip.liouvillian(kept.dag() * H * kept, [kept.dag() * x * kept for x in c_ops])
+        kernel = null_space(L.full(), rcond=1e-12)
+        if custom.reachable.basis is None or kernel.shape[1] > 1 or not battery.ladder.all():
             with pytest.raises(qb.NotUniqueError):
                 qb.steady_state(custom, battery, 0.3)
+        else:
+            joint = kernel.reshape(kept.shape[1], -1).diagonal().reshape(-1, battery.N + 1)
+            found = qb.steady_state(custom, battery, 0.3).populations
+            assert_allclose(found, joint.sum(axis=0) / joint.sum(), atol=1e-8)
     else:
         assert_allclose(qb.steady_state(custom, battery, 0.3).populations, expected, atol=1e-8)
 
