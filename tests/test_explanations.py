@@ -364,7 +364,9 @@ def test_device_the_purcell_loss_is_the_batterys_share_of_the_qutrit():
     E_B = fluxonium.transitions[1]
     empty, one_quantum = H.eigenstates()[1][:2]
     golden_rule = np.array([abs(x.matrix_element(empty, one_quantum)) ** 2 for x in flips])
-    assert purcell_loss(FIG_6, 1e-4, fluxonium, E_B) == approx(golden_rule @ [0.01, 0.1], rel=1e-4)
+    assert purcell_loss(FIG_6, 1e-4, fluxonium, E_B) == approx(
+        golden_rule @ [0.01, 0.1], rel=1e-4, abs=0
+    )
     assert purcell_loss(FIG_6, G_6, fluxonium, E_B) == approx(5.4e-4, abs=5e-6)
 
 
@@ -373,7 +375,7 @@ def test_device_the_fourth_level_adds_to_the_purcell_loss_as_h_does():
     empty, one_quantum = H.eigenstates()[1][:2]
     golden_rule = np.array([abs(x.matrix_element(empty, one_quantum)) ** 2 for x in flips])
     found = purcell_loss(FIG_6, 1e-4, circuit(0.1), circuit(0.1).transitions[1], levels=4)
-    assert found == approx(golden_rule @ [0.01, 0.1, 0.1], rel=1e-3)
+    assert found == approx(golden_rule @ [0.01, 0.1, 0.1], rel=1e-3, abs=0)
 
 
 def test_device_the_level_shifts_are_those_of_the_whole_hamiltonian():
@@ -472,17 +474,19 @@ def test_device_scaling_everything_down_cures_the_purcell_loss():
     assert holds(0.1, 0.1) > 0.99 > 0.9 > holds(1, 1) > 0.01 > holds(0.1, 1)
 
 
-def test_cost_a_setting_for_holding_beats_a_pause_of_100_microseconds():
+@pytest.mark.parametrize(("us", "cheaper"), [(100, True), (1000, False)])
+def test_cost_a_setting_for_holding_beats_a_short_pause_and_not_a_long_one(us, cheaper):
     def device(*MHz):
         names = "Delta_MHz", "delta_MHz", "g_MHz"
         return make_device(defaults("device") | dict(zip(names, MHz, strict=True)))
 
     (charger, *rest), holder = device(15, 0.3, 0.8), device(61, 0.1, 0.81)
-    pause, full = qb.Units(3.1).time(100), qb.charge(charger, *rest, 1e10)
+    pause, full = qb.Units(3.1).time(us), qb.charge(charger, *rest, 1e10)
     idle = qb.charge(charger.replace(Omega=0), *rest, pause, initial=full)
     wait = qb.charging_time(charger, *rest, 0.97, initial=idle)
     off = qb.count_photons(charger, *rest, wait, initial=idle).absorbed
-    assert qb.count_photons(*holder, pause + wait, initial=full).absorbed < 0.9 * off
+    on = qb.count_photons(*holder, pause + wait, initial=full).absorbed
+    assert on < 0.9 * off if cheaper else on > off
 
 
 def test_chargers_a_larger_detuning_is_hardly_faster_but_holds_more():
