@@ -1,11 +1,15 @@
 PYTHON ?= python3
-BIN := .venv/bin
-READY := .venv/.ready
+VENV := .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+# Every pinned package has a wheel for each of these. `make lock` checks that.
+PYTHONS := 3.11 3.12 3.13 3.14
+PLATFORMS := x86_64-manylinux_2_28 x86_64-apple-darwin aarch64-apple-darwin x86_64-pc-windows-msvc
 # The matrices are small: extra BLAS threads only get in each other's way.
 SERIAL := OPENBLAS_NUM_THREADS=1
 # JupyterLab lives apart: one of its dependencies adds a second to every import of nbformat.
-LAB := .venv/lab
-LOCK := uv pip compile -q --universal --python-version 3.11 --no-annotate \
+LAB := $(VENV)/lab
+LOCK := uv pip compile -q --universal --python-version $(firstword $(PYTHONS)) --no-annotate \
 	--custom-compile-command "make lock"
 
 .PHONY: book reproduce pdf lab lint check test browser-test refresh diffs bench lock clean
@@ -56,6 +60,13 @@ bench: $(READY)
 lock:
 	$(LOCK) pyproject.toml --all-extras -o requirements.txt
 	$(LOCK) --group lab -o requirements-lab.txt
+	@for pins in requirements.txt requirements-lab.txt; do \
+	for platform in $(PLATFORMS); do for python in $(PYTHONS); do \
+		uv pip compile -q $$pins --only-binary :all: \
+			--python-platform $$platform --python-version $$python >/dev/null || { \
+			echo "error: $$pins lacks a wheel for Python $$python on $$platform." \
+				"Hold that package back under [tool.uv] in pyproject.toml." >&2; exit 1; }; \
+	done; done; done
 
 clean:
 	rm -rf _build
