@@ -12,7 +12,8 @@ LAB := $(VENV)/lab
 LOCK := uv pip compile -q --universal --python-version $(firstword $(PYTHONS)) --no-annotate \
 	--custom-compile-command "make lock"
 
-.PHONY: book reproduce pdf lab lint check test browser-test refresh diffs bench lock clean
+.PHONY: book reproduce pdf lab lint check test browser-test refresh diffs bench lock clean \
+	supported-python
 
 book: $(READY)
 	$(BIN)/qutrit-battery build --force
@@ -71,13 +72,24 @@ lock:
 clean:
 	rm -rf _build
 
-$(READY): requirements.txt pyproject.toml
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+# An environment keeps the Python that made it, whatever PYTHON says now.
+supported-python:
+	@python="$(if $(wildcard $(BIN)/pip),$(BIN)/python,$(PYTHON))"; \
+	found=$$("$$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])'); \
+	case " $(PYTHONS) " in *" $$found "*) exit 0;; esac; \
+	echo "error: the pinned packages need Python $(firstword $(PYTHONS)) to $(lastword $(PYTHONS))," \
+		"and $$python is $${found:-missing}." >&2; \
+	echo "Install one of those, and run: rm -rf $(VENV) &&" \
+		"make $(MAKECMDGOALS) PYTHON=python$(lastword $(PYTHONS))" >&2; \
+	exit 1
+
+$(READY): requirements.txt pyproject.toml | supported-python
+	test -x $(BIN)/pip || "$(PYTHON)" -m venv $(VENV)
 	$(BIN)/python -m pip install -q -r requirements.txt
 	$(BIN)/python -m pip install -q --no-deps --no-build-isolation -e .
 	touch $@
 
-$(LAB)/.ready: requirements-lab.txt
-	test -x $(LAB)/bin/pip || $(PYTHON) -m venv $(LAB)
+$(LAB)/.ready: requirements-lab.txt | $(READY)
+	test -x $(LAB)/bin/pip || $(BIN)/python -m venv $(LAB)
 	$(LAB)/bin/python -m pip install -q -r requirements-lab.txt
 	touch $@
