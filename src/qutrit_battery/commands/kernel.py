@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import site
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -76,7 +77,7 @@ def _search_path() -> str:
 
 def _kill(process: Popen[bytes]) -> None:
     """End a kernel, and on POSIX any workers that it has started."""
-    if os.name == "posix" and process.poll() is None:
+    if sys.platform != "win32" and process.poll() is None:
         with suppress(OSError):  # it has just ended
             os.killpg(process.pid, signal.SIGKILL)
     process.kill()
