@@ -16,6 +16,9 @@ from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
 
 pytestmark = pytest.mark.slow
+needs_tex = pytest.mark.skipif(
+    not (shutil.which("latexmk") and shutil.which("xelatex")), reason="needs TeX"
+)
 TEXT = """# Short
 $$a = b \\tag{4}$$
 
@@ -36,9 +39,9 @@ def write(tmp_path, monkeypatch):
     monkeypatch.setattr(chapters, "SOURCE", tmp_path)
     monkeypatch.setattr(chapters, "notebooks", lambda: {"custom": path})
 
-    def save(edit="", code="pass"):
+    def save(edit="", code="pass", text=TEXT):
         cells["parameters"].source += edit
-        notebook.cells = [v4.new_markdown_cell(TEXT), cells["parameters"], cells["set-up"]]
+        notebook.cells = [v4.new_markdown_cell(text), cells["parameters"], cells["set-up"]]
         notebook.cells.append(v4.new_code_cell(code))
         nbformat.write(notebook, path)
 
@@ -94,3 +97,40 @@ def test_a_pdf_without_tex_is_refused_at_once(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("PATH", "")
     assert main(["build", "--pdf", "--out", str(tmp_path)]) == 1
     assert "needs TeX" in capsys.readouterr().err
+
+
+@needs_tex
+def test_a_pdf_needs_no_make(write, tmp_path, monkeypatch):
+    write()
+    monkeypatch.setenv("MAKE", "no-such-make")  # Jupyter Book would run this one
+    assert main(["build", "--pdf", "--out", str(tmp_path / "out")]) == 0
+    assert (tmp_path / "out/qutrit-battery.pdf").read_bytes().startswith(b"%PDF")
+
+
+@needs_tex
+def test_a_fault_in_tex_is_named_and_nothing_is_written(write, tmp_path, capsys):
+    write(text="# Short\n$\\nonsense$")
+    assert main(["build", "--pdf", "--out", str(tmp_path / "out")]) == 1
+    assert "Undefined control sequence" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+# As on Windows, where no relative path leads from one drive to another.
+TWO_DRIVES = """
+import os
+relpath = os.path.relpath
+def within_a_drive(path, start="."):
+    if len({"drive D" in os.path.abspath(x) for x in (path, start)}) > 1:
+        raise ValueError("path is on another mount")
+    return relpath(path, start)
+os.path.relpath = within_a_drive
+"""
+
+
+def test_a_build_works_from_another_drive(write, tmp_path, monkeypatch):
+    write()
+    (work := tmp_path / "drive D").mkdir()
+    (work / "sitecustomize.py").write_text(TWO_DRIVES)
+    monkeypatch.chdir(work)
+    monkeypatch.setenv("PYTHONPATH", str(work))
+    assert main(["build"]) == 0 and (work / "_build/html/book/custom.html").exists()

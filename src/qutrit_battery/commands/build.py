@@ -24,6 +24,7 @@ from ..parameters.reading import Pairs, Values, complete, read_values
 from ..parameters.spelling import InputError
 from . import chapters
 from .execute import RunError, changes_defaults, execute
+from .kernel import search_path
 from .results import result_folder
 from .signals import postponed
 
@@ -78,10 +79,9 @@ def build(
             print(f"note: not the paper's values in {', '.join(edited)}", file=sys.stderr)
         (source / "_config.yml").write_text(_config(given, edited), encoding="utf-8")
         if pdf:
-            shutil.copyfile(_render(source, "pdflatex", f"latex/{PDF}"), folder / PDF)
+            shutil.copyfile(_typeset(_render(source, "latex")), folder / PDF)
         else:
-            pages = _render(source, "html", "html/index.html").parent
-            shutil.copytree(pages, folder, dirs_exist_ok=True)
+            shutil.copytree(_render(source, "html"), folder, dirs_exist_ok=True)
         if given:
             (folder / "parameters.yml").write_text(to_yaml(given), encoding="utf-8")
     return out / (PDF if pdf else "index.html")
@@ -139,26 +139,33 @@ def _config(given: Values, edited: list[str]) -> str:
     return yaml.safe_dump(config)
 
 
-def _render(source: Path, builder: str, product: str) -> Path:
+def _render(source: Path, builder: str) -> Path:
+    """The folder that Jupyter Book's `builder` has filled."""
     print("rendering the pages", file=sys.stderr)
-    # -P, or a user's own random.py in the current folder would be imported.
-    command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
-    command += [
-        "build",
-        str(source),
-        "--builder",
-        builder,
-        "--warningiserror",
-        "--keep-going",
-        "-q",
-    ]
-    options = {"LATEXMKOPTS": "-halt-on-error -interaction=nonstopmode"}
-    done = subprocess.run(
-        command, capture_output=True, text=True, errors="replace", env=os.environ | options
-    )
-    # Jupyter Book does not pass on a failure of TeX.
-    faults = re.findall(r"(?m)^! .*\n.*", done.stdout)
-    if done.returncode or faults or not (source / "_build" / product).exists():
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    command += ["build", ".", "--builder", builder, "--warningiserror", "--keep-going", "-q"]
+    # Not in the user's folder: Jupyter Book needs a relative path from there, and on Windows
+    # there is none to another drive.
+    done = _run(command, source, PYTHONPATH=search_path())
+    if done.returncode:
+        raise RunError(f"Jupyter Book could not render the pages:\n{done.stderr[:4000]}")
+    return source / "_build" / builder
+
+
+def _typeset(folder: Path) -> Path:
+    """Jupyter Book would go through make, which a machine with TeX may well lack."""
+    latexmk = shutil.which("latexmk") or "latexmk"  # on Windows it may be a batch file
+    options = ["-pdf", "-dvi-", "-ps-", "-halt-on-error", "-interaction=nonstopmode"]
+    done = _run([latexmk, *options, Path(PDF).stem], folder)
+    if done.returncode:
+        faults = re.findall(r"(?m)^! .*\n.*", done.stdout)
         report = "\n".join([*faults, done.stderr])[:4000]
-        raise RunError(f"Jupyter Book could not render the pages:\n{report}")
-    return source / "_build" / product
+        raise RunError(f"TeX could not typeset the book:\n{report}")
+    return folder / PDF
+
+
+def _run(command: list[str], folder: Path, **variables: str) -> subprocess.CompletedProcess[str]:
+    settings = os.environ | variables
+    return subprocess.run(
+        command, cwd=folder, env=settings, capture_output=True, text=True, errors="replace"
+    )

@@ -65,8 +65,8 @@ def run(
     return executed
 
 
-def _search_path() -> str:
-    """A PYTHONPATH with which the kernel, which starts elsewhere, imports the code that we did."""
+def search_path() -> str:
+    """A PYTHONPATH with which a process that starts elsewhere imports the code that we did."""
     home = Path(__file__).resolve().parents[2]
     installed = [*site.getsitepackages(), site.getusersitepackages()]
     ours = [] if home in (Path(folder).resolve() for folder in installed) else [str(home)]
@@ -98,7 +98,7 @@ def _manager(
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             variables = os.environ | environment | {"IPYTHONDIR": folder}
-            variables["PYTHONPATH"] = _search_path()
+            variables["PYTHONPATH"] = search_path()
             await super().start_kernel(**options | {"cwd": folder, "env": variables})
             started.append(self.provisioner.process)  # type: ignore[union-attr]
 
