@@ -1,9 +1,11 @@
 """Building, tried on a book of one short page."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import nbformat
@@ -19,6 +21,7 @@ pytestmark = pytest.mark.slow
 needs_tex = pytest.mark.skipif(
     not (shutil.which("latexmk") and shutil.which("xelatex")), reason="needs TeX"
 )
+BOOK = chapters.SOURCE / "book"
 TEXT = """# Short
 $$a = b \\tag{4}$$
 
@@ -134,3 +137,15 @@ def test_a_build_works_from_another_drive(write, tmp_path, monkeypatch):
     monkeypatch.chdir(work)
     monkeypatch.setenv("PYTHONPATH", str(work))
     assert main(["build"]) == 0 and (work / "_build/html/book/custom.html").exists()
+
+
+def test_a_build_works_in_a_temporary_folder_with_brackets(write, tmp_path, monkeypatch):
+    solver = (BOOK / "reference/solver.md").read_text(encoding="utf-8")
+    write(text=TEXT + "\n\n" + re.search(r"(?s)benchmark.txt\n```(.*)The plot gives", solver)[1])
+    for name in ("scaling.svg", "scaling.pdf"):
+        shutil.copyfile(BOOK / "reference" / name, tmp_path / "book" / name)
+    nbformat.write(v4.new_notebook(), tmp_path / "book/Untitled.ipynb")
+    (scratch := tmp_path / "temp [1]").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    assert main(["build", "--out", str(tmp_path / "out")]) == 0
+    assert "scaling.svg" in (tmp_path / "out/book/custom.html").read_text(encoding="utf-8")

@@ -88,8 +88,12 @@ def build(
 
 
 def _not_sources(folder: str, names: list[str]) -> list[str]:
-    """Hidden files, and links to nothing, such as an editor's locks."""
-    return [name for name in names if name.startswith(".") or not Path(folder, name).exists()]
+    """Hidden files, links to nothing (an editor's locks), and the notebooks, which are run first."""
+    return [
+        name
+        for name in names
+        if name.startswith(".") or name.endswith(".ipynb") or not Path(folder, name).exists()
+    ]
 
 
 def _kernels(wanted: int) -> int:
