@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
@@ -53,8 +54,9 @@ def write(tmp_path, monkeypatch):
 
 def test_a_build_marks_an_edited_chapter_and_ignores_a_users_files(write, tmp_path, monkeypatch):
     write("\n%matplotlib inline\nOmega = gamma_hg / 5")
-    for name in (".#custom.ipynb", "gone.md"):
-        (tmp_path / "book" / name).symlink_to("someone@somewhere.1234")
+    with suppress(OSError):  # Windows lets few users make links
+        for name in (".#custom.ipynb", "gone.md"):
+            (tmp_path / "book" / name).symlink_to("someone@somewhere.1234")
     for name in ("random", "signal"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('my script ran')")
     monkeypatch.chdir(tmp_path)
@@ -77,6 +79,7 @@ def test_plain_jupyter_book_sees_a_change_outside_the_notebook(write, tmp_path):
     assert page.count("<details") == 1 and "edition" not in page
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such limit")
 def test_ten_workers_fit_into_256_open_files(write, tmp_path):
     overlapping = v4.new_code_cell("import time; time.sleep(4)")
     nbformat.write(v4.new_notebook(cells=[overlapping]), tmp_path / "short.ipynb")

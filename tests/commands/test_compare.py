@@ -132,20 +132,20 @@ def drawn(monkeypatch):
 
 def test_several_results_are_named_by_what_differs(tmp_path, capsys, drawn):
     drives = 0.005, 0.01, 0.02
-    folders = [result(tmp_path / f"<{x}>", x * X, f"drive {x}", Omega=x) for x in drives]
+    folders = [result(tmp_path / f"&{x}", x * X, f"drive {x}", Omega=x) for x in drives]
     status, text = compare(tmp_path, capsys, *folders)
     assert status == 0 and text.count("apart by") == 2
     assert [x.get_text() for x in drawn[0].legends[0].texts] == [f"Omega = {x}" for x in drives]
     assert [line.get_ydata()[-1] for line in drawn[0].axes[0].lines] == list(drives)
     page = (tmp_path / "out/compare.html").read_text()
     assert page.count("<table>") == 1 and "<th>Omega</th></tr>" in page and "<th>N" not in page
-    assert "&lt;0.02&gt;</td><td>0.02</td>" in page
+    assert "&amp;0.02</td><td>0.02</td>" in page
 
 
 def test_results_with_the_same_parameters_are_named_by_their_folders(tmp_path, capsys, drawn):
     folders = [result(tmp_path / name, X) for name in "ab"]
     compare(tmp_path, capsys, *folders)
-    assert ["".join(x.get_text().split())[-2:] for x in drawn[0].legends[0].texts] == ["/a", "/b"]
+    assert [Path("".join(x.get_text().split())).name for x in drawn[0].legends[0].texts] == [*"ab"]
 
 
 @pytest.mark.parametrize("as_points", [False, True])

@@ -1,6 +1,7 @@
 import json
 import os
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -71,7 +72,8 @@ def test_an_interruption_at_any_move_leaves_the_old_result(out, failing_move, mo
 
 def test_a_record_cannot_reach_outside_its_folder(out):
     (outside := out.parent / "outside").write_text("keep")
-    (out / "link").symlink_to(out.parent)
+    with suppress(OSError):  # Windows lets few users make links
+        (out / "link").symlink_to(out.parent)
     files = ["../outside", str(outside), "link/outside"]
     (out / "provenance.json").write_text(json.dumps({"format_version": 1, "files": files}))
     write(out, force=True, c="new")
