@@ -7,6 +7,7 @@ import sys
 import zipfile
 
 import nbformat
+import papermill
 import pytest
 import yaml
 
@@ -62,6 +63,11 @@ def test_committed_chapters_are_executed_and_clean(name):
     assert "parameters" in cells[0].metadata.tags
     assert all(cell.execution_count for cell in cells)  # nbval skips the others
     assert not [o for cell in cells for o in cell.outputs if o.get("name") == "stderr"]
+
+
+@pytest.mark.parametrize("name", chapters.notebooks())
+def test_papermill_finds_every_parameter(name):
+    assert list(papermill.inspect_notebook(chapters.notebooks()[name])) == list(defaults(name))
 
 
 @pytest.mark.slow

@@ -83,7 +83,7 @@ PARAMETERS = {
     "n_eg": P("thermal occupation of the e-g bath"),
     "n_he": P("thermal occupation of the h-e bath"),
     "loss": P("battery loss rate k, for the jump sqrt(k) A", RATE),
-    "anharmonicity": P("a in E_n = n + a n (n - 1) / 2", RATE, low=-1, high=1),
+    "anharmonicity": P("a, for the levels n + a n (n - 1) / 2", RATE, low=-1, high=1),
     "g": P("coupling before any quench; optimal for level 0", RATE, words=("optimal",)),
     "gamma_eg_tau": P(
         "quench times; auto scales the paper's",
