@@ -48,6 +48,17 @@ def test_force_keeps_every_edit(out, capsys):
     assert "kept as a.edited-2" in capsys.readouterr().err and len(found) == 5
 
 
+@pytest.mark.parametrize(("written", "found"), [(b"\n", b"\r\n"), (b"\r\n", b"\n")])
+def test_other_line_ends_are_no_edit(written, found, tmp_path):
+    with results.result_folder(tmp_path, False, {}) as folder:
+        for name in "ab":
+            (folder / name).write_bytes(written.join([b"x,y", b"1,2", b""]))
+    (tmp_path / "a").write_bytes(found.join([b"x,y", b"1,2", b""]))
+    (tmp_path / "b").write_bytes(found.join([b"x,y", b"1,3", b""]))
+    write(tmp_path, force=True, c="new")
+    assert sorted(contents(tmp_path)) == ["b.edited-1", "c", "provenance.json"]
+
+
 def test_a_users_file_is_never_overwritten(out):
     before = contents(out)
     with pytest.raises(InputError, match="not written by this command"):

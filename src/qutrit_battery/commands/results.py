@@ -57,7 +57,7 @@ def publish(
 ) -> None:
     """Move the finished files, given as {target: file}, into place, with their record `at`."""
     refuse_clashes(new, earlier)
-    checksums = {_name(target, at): _checksum(new[target]) for target in new}
+    checksums = {_name(target, at): _checksum(new[target].read_bytes()) for target in new}
     listing = {"files": sorted(checksums), "sha256": dict(sorted(checksums.items()))}
     text = json.dumps(provenance() | record | listing, indent=1)
     (scratch / RECORD).write_text(text + "\n", encoding="utf-8")
@@ -98,7 +98,7 @@ def earlier_files(at: Path, record: dict[str, Any], paths: Iterable[Path]) -> Ea
 
     def edited(path: Path) -> bool:
         if isinstance(checksums, dict):
-            return checksums.get(_name(path, at)) != _checksum(path)
+            return checksums.get(_name(path, at)) not in map(_checksum, _with_any_line_ends(path))
         # An older record cannot tell. Its notebook invites edits; for the rest, go by the clock.
         is_notebook = path.suffix == ".ipynb" and path.parent == at.parent
         return is_notebook or path.stat().st_mtime > at.stat().st_mtime + 2
@@ -129,8 +129,15 @@ def _name(path: Path, record: Path) -> str:
     return Path(os.path.relpath(path, record.parent)).as_posix()
 
 
-def _checksum(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _with_any_line_ends(path: Path) -> list[bytes]:
+    """The file as it is, and as it may have been before git converted its line ends."""
+    content = path.read_bytes()
+    unix = content.replace(b"\r\n", b"\n")
+    return [content, unix, unix.replace(b"\n", b"\r\n")]
 
 
 def _free_name(path: Path) -> Path:
