@@ -202,3 +202,11 @@ def test_a_figures_file_says_which_of_its_panels_was_read(tmp_path, capsys):
     own = result(tmp_path / "own", X) / "figures/plot.csv"
     status, text = compare(tmp_path, capsys, NEW, own, "--figure", "dynamics", "--panel", "b")
     assert status == 0 and f"read 1 curve(s) from {own}, panel a" in text
+
+
+def test_the_hidden_files_of_a_mac_are_no_figures(tmp_path, capsys, drawn):
+    folders = [result(tmp_path / name, X) for name in "ab"]
+    for folder in folders:
+        (folder / "figures/._plot.csv").write_bytes(b"\0\5\26\7\0\2\0\0Mac OS X\xff")
+    status, text = compare(tmp_path, capsys, *folders)
+    assert status == 0 and "plot: the same" in text and "._" not in text

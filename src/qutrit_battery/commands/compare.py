@@ -187,7 +187,8 @@ def _pairs(first: list[Curve], second: list[Curve]) -> Iterator[tuple[Any, Any]]
 
 def _figures(folder: Path) -> dict[str, Path]:
     """The data of a folder from `rerun` or from `reproduce`."""
-    paths = sorted(folder.glob("figures/*.csv")) or sorted(folder.glob("fig[01][0-9].csv"))
+    # On a memory stick, macOS puts a hidden ._NAME.csv beside each file.
+    paths = sorted(folder.glob("figures/[!.]*.csv")) or sorted(folder.glob("fig[01][0-9].csv"))
     if not paths:
         raise InputError(f"{folder} is not a result folder of rerun or reproduce: it has no data")
     return {path.stem: path for path in paths if ".edited-" not in path.name}
