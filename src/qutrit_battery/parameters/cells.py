@@ -10,6 +10,8 @@ from .spelling import NUMBER, THOUSANDS, InputError, matching_names, plain
 LABELS = ("case", "label", "name", "note", "comment", "remark")  # columns of a user's own
 ROW_NUMBERS = r"Unnamed: \d+|\.\.\.1|[Ii]ndex|[Rr]ow|N[or]\.?"  # as pandas, R and people head them
 WORDS = {word for parameter in PARAMETERS.values() for word in parameter.words}
+# Errors end in ! or ?, but for #N/A and its translations, and the #### of too narrow a column.
+ERROR = r"#([^-+.\d\s]\S*[!?]|\w/\w|NV|YOK|HIÁNYZIK|NEDOSTUPNÝ|\w+_\w+_DISPOZICI|##+)"
 GAPS = ("--", "nan", "na", "n/a")
 UNIT = "|".join([*UNITS, r"-+|E_?B|m?V|m?eV|J|%|a\.u\.|arb.*|quanta|1/[a-z].*|\(\D*\)|\[\D*\]"])
 GROUPED = re.compile(
@@ -34,8 +36,8 @@ def is_unit(cell: str) -> bool:
 
 
 def is_error(cell: str) -> bool:
-    """A spreadsheet's error in any language, such as #DIV/0!, #NV or Err:502."""
-    capitals = re.fullmatch(r"#[^-+.\d\s].+", cell) and cell == cell.upper()
+    """A spreadsheet's error, such as #DIV/0!, #NV or Err:502. A comment such as #TODO is none."""
+    capitals = re.fullmatch(ERROR, cell) and cell == cell.upper()
     return bool(capitals or re.fullmatch(r"\w+:5\d\d", cell))
 
 

@@ -86,16 +86,26 @@ def _fit(rows: list[Row], min_width: int, named: bool) -> tuple[float, ...]:
     numbers = {x for x in values if is_number(x) and (header.number or " " not in x)}
     whole = sum(x in numbers or not set(x) & set(SEPARATORS) for x in values) / max(len(values), 1)
     headless = width == 1 or all(row.cells[0].startswith("#") for row in rows[:start])
-    sentence = header.cell(0)[:1] == "#" and any(" " in x for x in without_hash(header).cells)
+    remark = _is_remark(header, one_column=min_width == 1 and not named)
     return (
         width >= min_width,
         named * _known_names(header),
         whole > 0.6,  # a wrong separator leaves others inside half of the numbers, or more
-        2 if header.width >= width > 1 and not sentence else headless,
+        2 if header.width >= width > 1 and not remark else headless,
         whole,
         max(map(lengths.count, set(lengths))) / len(body),
         -start,
     )
+
+
+def _is_remark(header: Row, one_column: bool) -> bool:
+    """Whether it is a comment whose commas say nothing about the separator."""
+    names = without_hash(header).cells
+    if not header.cell(0).startswith("#"):
+        return False
+    if one_column:  # a ladder has no use for a second column of numbers, but for row numbers
+        return names[0] != "" and not re.fullmatch(ROW_NUMBERS, names[0])
+    return any(" " in name for name in names)
 
 
 def find_layout(rows: list[Row], named: bool) -> Layout:
