@@ -24,8 +24,11 @@ def read_column(path: Path) -> list[float]:
             f"{path}: {shown(cells[1])} may have a decimal comma, or follow its row's number. "
             "Write decimal points, or put a header above the columns"
         )
-    if not table.header.number and cells[0] == "0" and all("." in cell for cell in cells[1:]):
-        raise InputError(f"{path}, row 1: 0 may be a rung or a name. Write 0.0, or a word")
+    if not table.header.number and cells[0] == "0":
+        raise InputError(
+            f"{path}, row {table.body[0].number}: 0 may be a rung or a name, which pandas gives to "
+            "a column that has none. Write 0.0 for a rung, or a word for a name"
+        )
     notation, rungs = Notation(cells), []
     for row, cell in zip(table.body, cells, strict=True):
         try:
