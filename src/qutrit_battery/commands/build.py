@@ -88,7 +88,7 @@ def build(
 
 
 def _not_sources(folder: str, names: list[str]) -> list[str]:
-    """Hidden files, links to nothing (an editor's locks), and the notebooks, which are run first."""
+    """Hidden files, links to nothing (an editor's locks), and notebooks, which are run first."""
     return [
         name
         for name in names

@@ -98,7 +98,8 @@ def earlier_files(at: Path, record: dict[str, Any], paths: Iterable[Path]) -> Ea
 
     def edited(path: Path) -> bool:
         if isinstance(checksums, dict):
-            return checksums.get(_name(path, at)) not in map(_checksum, _with_any_line_ends(path))
+            recorded = checksums.get(_name(path, at))
+            return all(_checksum(form) != recorded for form in _with_any_line_ends(path))
         # An older record cannot tell. Its notebook invites edits; for the rest, go by the clock.
         is_notebook = path.suffix == ".ipynb" and path.parent == at.parent
         return is_notebook or path.stat().st_mtime > at.stat().st_mtime + 2
