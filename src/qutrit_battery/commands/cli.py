@@ -134,6 +134,8 @@ def reproduce(out: Path, force: bool) -> int:
 @click.argument("more", type=PATH, nargs=-1)
 @click.option("--figure", metavar="NAME", help="Such as fig03, 3 or dynamics.")
 @click.option("--panel", metavar="LETTER", help="Such as b.")
+@click.option("--x", metavar="COLUMN", help="The points' x, by its header or its number from 1.")
+@click.option("--y", metavar="COLUMN", multiple=True, help="A set's y.  [default: all others]")
 @click.option("--out", type=PATH, required=True, help="The folder for the overlay.")
 @force_option
 def compare(**options: Any) -> None:

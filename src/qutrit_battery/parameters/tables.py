@@ -40,6 +40,11 @@ class Table:
         """Its cells, one for each row of the body."""
         return [row.cell(index) for row in self.body]
 
+    def describe(self, index: int) -> str:
+        """A column's number from 1, and its header, for a message."""
+        name = self.header.cell(index)
+        return f"{index + 1} ({shown(name)})" if name else str(index + 1)
+
     def filled(self) -> list[int]:
         """The columns that hold anything below the header."""
         width = max((len(row.cells) for row in self.body), default=0)
@@ -112,9 +117,7 @@ class Sheet:
         unused: dict[str, None] = {}
         for table in self.tables:
             for index in table.filled():
-                name = table.header.cell(index)
-                described = f"{index + 1} ({shown(name)})" if name else str(index + 1)
-                (used if index in table.used else unused)[described] = None
+                (used if index in table.used else unused)[table.describe(index)] = None
         rows = sorted(self.skipped)
         parts = [f"read {what} from {self.path}, {_listed('column', used)}", *remarks]
         if unused:
