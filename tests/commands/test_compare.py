@@ -173,7 +173,7 @@ def test_missing_values_are_a_difference(gap, tmp_path, capsys, drawn):
 
 
 def test_points_that_a_logarithmic_axis_cannot_show_are_counted(tmp_path, capsys, drawn):
-    (tmp_path / "p.csv").write_text("0,1\n0.5,0\n")
+    (tmp_path / "p.csv").write_text("0.0,1\n0.5,0\n")
     text = compare(tmp_path, capsys, result(tmp_path / "a", 10**X, scale="log"), tmp_path / "p.csv")
     assert "at 0.00% of the axes" in text[1] and "Left out: 1 " in text[1]
 
@@ -201,7 +201,7 @@ def test_two_curves_with_one_label_are_both_compared(tmp_path, capsys, drawn):
 def test_a_figures_file_says_which_of_its_panels_was_read(tmp_path, capsys):
     own = result(tmp_path / "own", X) / "figures/plot.csv"
     status, text = compare(tmp_path, capsys, NEW, own, "--figure", "dynamics", "--panel", "b")
-    assert status == 0 and f"read 1 curve(s) from {own}, panel a" in text
+    assert status == 0 and f"read 1 curve(s) of panel a from {own}" in text
 
 
 def test_the_hidden_files_of_a_mac_are_no_figures(tmp_path, capsys, drawn):

@@ -1,7 +1,6 @@
 """A result against a user's points, or against other results."""
 
 import re
-import sys
 from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import zip_longest
@@ -12,7 +11,8 @@ from matplotlib.figure import Figure
 
 from ..compendium import figure_data
 from ..compendium.figure_data import Curve, read_csv
-from ..parameters.points import read_points
+from ..parameters.point_columns import Columns
+from ..parameters.points import points_of, read_sheet
 from ..parameters.spelling import InputError, shown
 from ..plotting import picture
 from ..validation import Array
@@ -38,6 +38,8 @@ def compare(
     panel: str | None,
     force: bool,
     more: Sequence[Path] = (),
+    x: str | None = None,
+    y: Sequence[str] = (),
 ) -> tuple[Path, list[str]]:
     """Write the overlay. Return its page, and the findings as lines of text."""
     others, table = [other, *more], ""
@@ -50,11 +52,16 @@ def compare(
             raise InputError(f"{other} and {path}: compare with folders or with files, not both")
     if out.resolve() in (path.resolve() for path in [result, *others]):
         raise InputError(f"--out {out} is being compared; choose another folder")
+    if other.is_dir() and (x is not None or y):
+        raise InputError(f"--x and --y name columns in a file of points, and {other} is a folder")
+    if y and x is None:
+        raise InputError("--y needs --x, to name the column of x as well")
     figure, panel = _figure_name(figure), panel and panel.strip("() ").lower()
     if other.is_dir():
         sections, table = _with_results([result, *others], figure, panel)
     else:
-        sections = _with_points(result, others, figure, panel)
+        named = None if x is None else Columns(x, y)
+        sections = _with_points(result, others, figure, panel, named)
     title, body = f"{result} against {', '.join(map(str, others))}", []
     with result_folder(out, force, {"compared": [str(x) for x in [result, *others]]}) as folder:
         for name, findings, drawn in sections:
@@ -74,7 +81,7 @@ def compare(
 
 
 def _with_points(
-    result: Path, files: list[Path], figure: str | None, letter: str | None
+    result: Path, files: list[Path], figure: str | None, letter: str | None, named: Columns | None
 ) -> list[Section]:
     saved = _figures(result)
     if figure is None and files[0].stem in saved:
@@ -87,24 +94,26 @@ def _with_points(
     sets: dict[str, Array] = {}
     findings = [NO_SCALES] * (not panel.lines[0].scales)
     for file in files:
-        for label, points in _points(file, letter).items():
+        for label, points in _points(file, letter, named).items():
             label = label if label not in sets else f"{label} ({len(sets) + 1})"
             sets[label] = points[panel.can_show(points)]
             findings.append(_nearest(panel, label, points))
     return [(f"{name} {letter}", findings, overlay.with_points(panel, sets))]
 
 
-def _points(file: Path, letter: str) -> dict[str, Array]:
+def _points(file: Path, letter: str, named: Columns | None) -> dict[str, Array]:
     """A user's sets of points, or the curves of one panel in a figure's own CSV."""
-    if not figure_data.is_ours(file):
-        return read_points(file)
-    panels = overlay.by_panel(lines_of(read_csv(file)))
+    if not figure_data.is_ours(sheet := read_sheet(file)):
+        return points_of(sheet, named)
+    if named and (named.x != "x" or set(named.ys) - {"y"}):
+        raise InputError(f"{file} is a figure's own table, so --x and --y can only be x and y")
+    panels = overlay.by_panel(lines_of(figure_data.curves_of(sheet)))
     if letter not in panels and len(panels) != 1:
         raise InputError(f"{file} has no curve in panel {letter}")
     own = letter if letter in panels else next(iter(panels))
     curves, others = panels[own], ", ".join(x for x in panels if x != own)
-    skipped = f"; skipped panel {others}" if others else ""
-    print(f"note: read {len(curves)} curve(s) from {file}, panel {own}{skipped}", file=sys.stderr)
+    skipped = [f"skipped panel {others}"] if others else []
+    sheet.report(f"{len(curves)} curve(s) of panel {own}", skipped)
     titles = [curve.title for curve in curves]
     return {
         title if titles.count(title) == 1 else f"{title} ({index + 1})": curves[index].points
@@ -126,7 +135,9 @@ def _nearest(panel: Panel, label: str, points: Array) -> str:
         text += f" Next is '{others[0][2].title}', at {others[0][0]:.2%}."
     if lost := len(points) - len(usable):
         text += f" Left out: {lost} with no value, or not above zero on a logarithmic axis."
-    return text + " That is far: check the panel and the units." * (typical > FAR)
+    if typical > FAR:
+        text += " That is far: check the panel, the units, and the columns (--x and --y name them)."
+    return text
 
 
 def _with_results(

@@ -13,7 +13,11 @@ from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.patches import StepPatch
 
+from ..parameters.cells import Notation
+from ..parameters.points import read_numbers, read_sheet
 from ..parameters.spelling import InputError
+from ..parameters.table_layout import Row
+from ..parameters.tables import Sheet, Table
 from ..validation import Array
 from .prose import NUDGE
 
@@ -117,25 +121,45 @@ class Curve(NamedTuple):
         return ", ".join(filter(None, [" ".join(words.split()), self.model])) or "unnamed"
 
 
-def is_ours(path: Path) -> bool:
-    """Whether the file begins as one from `write_csv` does."""
-    with path.open(encoding="utf-8-sig", errors="replace") as file:
-        return file.read(200).startswith(",".join(COLUMNS))
+def is_ours(sheet: Sheet) -> bool:
+    """Whether it has the columns of `write_csv`, even if another program has saved it since."""
+    return bool(sheet.tables) and {"panel", "series", "x", "y"} <= set(_names(sheet.tables[0]))
 
 
 def read_csv(path: Path) -> list[Curve]:
     """What `write_csv` wrote."""
-    try:
-        with path.open(newline="", encoding="utf-8-sig") as file:
-            header, *rows = csv.reader(file)
-        if tuple(header[: len(COLUMNS)]) != COLUMNS:
-            raise ValueError
-        curves = []
-        for (panel, name, model, *labels), group in itertools.groupby(rows, lambda row: row[:5]):
-            own = list(group)
-            points = np.array([[float(x) for x in row[5:8] if x] for row in own])
-            scales = tuple(own[0][header.index(x)] for x in SCALES if x in header)
-            curves.append(Curve(panel, name, model, labels[0], labels[1], points, scales))
-        return curves
-    except (ValueError, IndexError, csv.Error):
-        raise InputError(f"{path} is not a figure's data as it was written; run it again") from None
+    if not is_ours(sheet := read_sheet(path)):
+        raise InputError(f"{path} is not a figure's data as it was written; run it again")
+    return curves_of(sheet)
+
+
+def curves_of(sheet: Sheet) -> list[Curve]:
+    """Those of a sheet that `is_ours`."""
+    return [curve for table in sheet.tables for curve in _curves(sheet.path, table)]
+
+
+def _names(table: Table) -> list[str]:
+    return [name.lower() for name in table.header.cells]
+
+
+def _curves(path: Path, table: Table) -> Iterator[Curve]:
+    """A curve is a run of rows with the same words."""
+    at = {name: index for index, name in enumerate(_names(table)) if name in COLUMNS + SCALES}
+    table.used.update(at.values())
+
+    def words(row: Row, names: Iterable[str]) -> list[str]:
+        cells = (row.cell(at[name]) if name in at else "" for name in names)
+        return ["" if cell == "NA" else cell for cell in cells]  # R's empty cell
+
+    axes = [at[name] for name in "xyz" if name in at]
+    notation = Notation([cell for axis in axes for cell in table.column(axis)])
+    numbers = np.column_stack([read_numbers(path, table, i, notation, finite=False) for i in axes])
+    start = 0
+    for labels, group in itertools.groupby(table.body, lambda row: words(row, COLUMNS[:5])):
+        rows = list(group)
+        is_map = any(words(row, ["z"]) != [""] for row in rows)
+        points = numbers[start : start + len(rows), : 3 if is_map else 2]
+        start += len(rows)
+        panel, name, model, x_label, y_label = labels
+        scales = tuple(words(rows[0], SCALES)) if set(SCALES) <= set(at) else ()
+        yield Curve(panel, name, model, x_label, y_label, points, scales)
