@@ -59,3 +59,10 @@ def test_a_maps_data_are_its_grid_points_on_a_log_axis_too():
     ax.set(xscale="log")
     (drawn,) = figure_data.series(figure)
     np.testing.assert_allclose(drawn.columns[:, :2], [(a, b) for b in y for a in x])
+
+
+def test_a_pdf_with_a_calligraphic_letter_is_written_without_a_complaint(caplog):
+    plotting.use_style()
+    figure, (ax,) = plotting.panels(1)
+    ax.set_ylabel(r"$\mathcal{E}\,\left(\sum\right)\langle\prime\hbar$")
+    assert plotting.picture(figure, "pdf").startswith(b"%PDF") and not caplog.records

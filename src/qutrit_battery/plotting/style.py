@@ -1,6 +1,7 @@
 """Colour tells cases apart; line style tells models apart."""
 
 import io
+import logging
 import re
 from functools import cache
 from typing import Any
@@ -65,6 +66,8 @@ def picture(figure: Figure, kind: str) -> bytes:
             axis.axes.locator_params(axis.axis_name, integer=True)  # type: ignore[arg-type]
     if kind == "pdf":
         _skip_layout_tables()
+        # It complains that some of Matplotlib's own fonts carry no proper date.
+        logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)
     file = io.BytesIO()
     blank = {"png": "Software", "svg": "Date", "pdf": "CreationDate"}[kind]
     dpi = 130 if kind == "png" else 200
