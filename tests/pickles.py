@@ -36,6 +36,9 @@ def objects():
         atom = qb.CustomCharger(0.01 * qutip.num(2), [pump, decay], qutip.destroy(2))
         found["custom charger"] = atom
         found["custom run"] = qb.charge(atom, battery, 0.002, times)
+    if hasattr(qb, "EnergyBalance"):
+        found["balance"] = qb.energy_balance(charger, battery, schedule, times, 3.0)
+        found["watched run"] = qb.charge(atom, battery, 0.002, times, e_ops=[qutip.num(2)])
     return found
 
 

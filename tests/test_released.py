@@ -15,7 +15,8 @@ import numpy as np
 import papermill
 import pickles
 import pytest
-from notebooks import text_of
+from notebooks import code_cells, text_of
+from released_names import used_names
 
 import qutrit_battery as qb
 from qutrit_battery.commands.cli import main
@@ -34,7 +35,7 @@ RELEASED = Path(__file__).parent / "data" / "released"
 BEFORE_RUNS_KEPT_POWER = ["0.1.0", "0.2.0"]
 
 
-@pytest.fixture(params=["0.1.0", "0.2.0", "0.3.0"])
+@pytest.fixture(params=["0.1.0", "0.2.0", "0.3.0", "0.4.0"])
 def released(request):
     return RELEASED / request.param
 
@@ -44,11 +45,14 @@ def released(request):
 )
 def test_a_checkpoint_resumes(path, tmp_path, capsys):
     *lines, last = path.read_text().splitlines()
-    lines[-1] = lines[-1].replace('"]', ' kept"]')  # shows that it is read and not recomputed
+    point = json.loads(lines[-1])
+    point[4] += " kept"  # shows that it is read and not recomputed
+    lines[-1] = json.dumps(point)
     (tmp_path / "partial").write_text("\n".join(lines))
     result = qb.sweep(SWEEPS[path.stem], workers=1, checkpoint=tmp_path / "partial")
     assert result.error.values.flat[2].endswith("kept")
-    assert "holds points from code that was not recorded" in capsys.readouterr().err
+    maker = f"the code {point[5]}" if len(point) > 5 else "code that was not recorded"
+    assert f"holds points from {maker}" in capsys.readouterr().err
     stored = [float(json.loads(line)[1]) for line in [*lines[1:], last] if line]
     np.testing.assert_allclose(result.charging_time.values.ravel(), stored, rtol=1e-7)
 
@@ -98,10 +102,14 @@ def test_pickles_load_and_work(released):
     np.testing.assert_allclose(old["photons"].absorbed, new["photons"].absorbed, atol=1e-8)
     if "arrival" in old:
         np.testing.assert_allclose(old["arrival"].density(times), new["arrival"].density(times))
+    if "balance" in old:
+        np.testing.assert_allclose(old["balance"].efficiency, new["balance"].efficiency, atol=1e-8)
+        np.testing.assert_allclose(old["watched run"].expect, new["watched run"].expect, atol=1e-8)
 
 
-def test_a_pickled_charger_of_ones_own_works_and_its_run_continues():
-    old, new = pickle.loads((RELEASED / "0.3.0/objects.pickle").read_bytes()), pickles.objects()
+@pytest.mark.parametrize("released", ["0.3.0", "0.4.0"], indirect=True)
+def test_a_pickled_charger_of_ones_own_works_and_its_run_continues(released):
+    old, new = pickle.loads((released / "objects.pickle").read_bytes()), pickles.objects()
     for run, g in (("run", 0.015), ("custom run", 0.002)):
         np.testing.assert_allclose(old[run].power, new[run].power, atol=1e-10)
         assert (old[run].final_state - new[run].final_state).norm("max") < 1e-8
@@ -121,17 +129,17 @@ def test_an_old_run_says_what_it_lacks(released):
         _ = old["run"].final_state
 
 
-@pytest.mark.parametrize(
-    "name",
-    """compendium.by_inversion.fourth_order compendium.claims.evaluate compendium.claims.Setups
-    compendium.claims.VERDICTS compendium.fluxonium.rate_ratios compendium.parameters.make_system
-    compendium.moments.ergotropy_at_takeover compendium.scales.quench_time compendium.scales.held
-    compendium.scales.time_range compendium.scales.three_batteries compendium.scales.backwards
-    compendium.scales.why_not_held review.fluxonium.circuit review.by_inversion.printed_term
-    parameters.systems.make_device states.ergotropy steady.steady_yield""".split(),
-)
-def test_what_released_notebooks_and_programs_import_keeps_its_path(name):
-    assert pkgutil.resolve_name(f"qutrit_battery.{name}")
+def test_what_released_notebooks_import_keeps_its_path(released):
+    names = (released / "names.txt").read_text().split()
+    cells = code_cells(released / "result/custom.ipynb").values()
+    assert {"qutrit_battery.charge"} < used_names("\n".join(x.source for x in cells)) <= set(names)
+    for name in names:
+        pkgutil.resolve_name(name)
+
+
+def test_what_released_programs_import_keeps_its_path():
+    assert pkgutil.resolve_name("qutrit_battery.states.ergotropy") is qb.ergotropy
+    assert pkgutil.resolve_name("qutrit_battery.steady.steady_yield") is qb.steady_yield
 
 
 def test_every_old_path_leads_somewhere_and_no_other_does():

@@ -1,0 +1,22 @@
+battery: custom
+N: 3
+ladder: [1.0, 1.5, 2.0]
+Omega: 0.005
+Delta: 0.1
+delta: 0.01
+gamma_hg: 0.1
+gamma_eg: 0.01
+gamma_he: 0.01
+dephasing: 0.0
+n_hg: 0.0
+n_eg: 0.0
+n_he: 0.0
+loss: 0.0
+anharmonicity: 0.002
+g: optimal
+gamma_eg_tau: []
+beta: .inf
+fraction: 0.99
+gamma_eg_t_max: auto
+points: 11
+N_check: 4
