@@ -102,6 +102,7 @@ def test_ladders(read, text, expected):
         ("t,1,2\n250.5,2.5,6.5\n800.25,12,20", {"1": A, "2": SHARED["b"]}),
         ("T\tW\tW\n1/gamma\tE_B\tE_B\n\ta\tb\n250.5\t2.5\t6.5\n9\t--\t--\n800.25\t12\t20", SHARED),
         ("# x,a\n250.5,2.5\n800.25,12\n\n# x,b\n120,6.5\n400.5,20", {"a": A, "b": B}),
+        ("# X,a\n250.5,2.5\n800.25,12\n\n# x,b\n120,6.5\n400.5,20", {"a": A, "b": B}),
         ("t (1/E_B),a,E,b\n1,2,3,4", {"a": [[1, 2]], "E": [[1, 3]], "b": [[1, 4]]}),
         ("t,W,t_err,dW\n1,2,3,4", {"W": [[1, 2]], "t_err": [[1, 3]], "dW": [[1, 4]]}),
         (
@@ -147,6 +148,8 @@ def test_points(read, text, expected):
         (cases, "Omega;gamma_eg_tau\n0,005;2.500", "ambiguous"),
         (read_column, 'A\n1.0\n""\n2.0', "row 3"),
         (sets, ",t,a\n0,250.5,2.5\n7,800.25,12", "row numbers or x"),
+        (sets, ",t,a\n0.0,250.5,2.5\n1.0,800.25,12", "row numbers or x.*--x"),
+        (read_column, "A,\n1,0\n2,1", "decimal comma, or be two cells"),
         (sets, "t,a\nlost,2.5\n800.25,12", "row 2, column 1: lost"),
     ],
 )

@@ -24,6 +24,11 @@ def read_column(path: Path) -> list[float]:
             f"{path}: {shown(cells[1])} may have a decimal comma, or follow its row's number. "
             "Write decimal points, or put a header above the columns"
         )
+    if table.header.cell(column).endswith(",") and all("," in cell for cell in cells):
+        raise InputError(
+            f"{path}: {shown(cells[0])} may have a decimal comma, or be two cells, as the comma "
+            "after the header suggests. Remove that comma, or the second column"
+        )
     if not table.header.number and cells[0] == "0":
         raise InputError(
             f"{path}, row {table.body[0].number}: 0 may be a rung or a name, which pandas gives to "

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 from .spelling import InputError, shown
 from .table_layout import NO_ROW
@@ -84,13 +83,12 @@ def _by_name(path: Path, table: Table, named: Columns) -> list[Pair]:
 def _by_header(sheet: Sheet, table: Table) -> list[Pair]:
     path = sheet.path
     name, columns = table.header.cell, table.numeric()
+    if len(columns) > 2 and _may_be_row_numbers_or_x(table, columns[0]):
+        raise InputError(
+            f"{path}: column {columns[0] + 1} may hold row numbers or x. Head it index or x, "
+            f"or {NAME_THEM}"
+        )
     while len(columns) > 2 and table.numbers_the_rows(columns[0]):
-        steps = np.diff(np.array(table.column(columns[0]), dtype=float))
-        if not name(columns[0]) and (steps != 1).any():
-            raise InputError(
-                f"{path}: column {columns[0] + 1} may hold row numbers or x. Head it index or x, "
-                f"or {NAME_THEM}"
-            )
         columns.pop(0)
     if len(columns) == 1 and len(table.body[0].cells) == 2:
         columns = [0, 1]  # so that the faulty cell is named
@@ -114,6 +112,16 @@ def _by_header(sheet: Sheet, table: Table) -> list[Pair]:
             "write decimal points"
         )
     return [(name(y) or name(x) or path.stem, x, y) for x, *others in groups for y in others]
+
+
+def _may_be_row_numbers_or_x(table: Table, column: int) -> bool:
+    """A column with no name, of whole numbers with gaps or of 0.0, 1.0, 2.0 and so on."""
+    cells = table.column(column)
+    if table.header.cell(column) or not table.header.number:
+        return False
+    if table.numbers_the_rows(column):
+        return any(int(b) != int(a) + 1 for a, b in pairwise(cells))
+    return len(cells) > 1 and all(cell == f"{index}.0" for index, cell in enumerate(cells))
 
 
 def _group_size(names: list[str]) -> int:

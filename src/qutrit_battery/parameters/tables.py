@@ -96,7 +96,8 @@ class Sheet:
                 table.body.append(row)  # most rows of a long file need no closer look
                 continue
             again = without_hash(row)
-            same_x = again.cells[0] == names.cell(0) != "" and row.width >= max(width, 2)
+            same_x = again.cells[0].lower() == names.cell(0).lower() != ""
+            same_x = same_x and row.width >= max(width, 2)
             if again.cells == names.cells or same_x and not (named or labelled):
                 while table.body and is_prose(table.body[-1]):  # the new table's title
                     self.skipped.append(table.body.pop())
