@@ -66,7 +66,7 @@ def test_each_case_has_the_time_axis_of_its_figure():
 
 
 def test_the_oscillators_end_depends_on_its_start():
-    text, verdict = claims.model.any_initial_state.test(claims.Setups())
+    text, verdict, _ = claims.model.any_initial_state.test(claims.Setups())
     assert verdict == "partly" and "0.738 on its top level, and from a full one with 0.945" in text
 
 

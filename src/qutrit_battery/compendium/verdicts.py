@@ -93,6 +93,7 @@ def rules() -> str:
 
 def fold(claim: Mapping[str, Any], number: int) -> str:
     """One claim as a line that opens onto its evidence."""
+    note = f"\n\n*Our note.* {typeset(claim['note'])}" if claim["note"] else ""
     return f"""<details class="qb-claim qb-{label(claim)}" id="{claim["id"]}"><summary>
 
 **{number}. {label(claim).capitalize()}.** {typeset(claim["paper"])}
@@ -100,7 +101,7 @@ def fold(claim: Mapping[str, Any], number: int) -> str:
 </summary>
 
 {typeset(claim["computed"])} *{claim["place"]}; see
-[{claim["chapter"]}]({claim["chapter"]}.ipynb).* `{claim["id"]}`
+[{claim["chapter"]}]({claim["chapter"]}.ipynb).* `{claim["id"]}`{note}
 
 </details>"""
 

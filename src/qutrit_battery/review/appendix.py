@@ -42,7 +42,7 @@ def misprint_reversed_jump(s: Setups) -> Finding:
         f"maximum, against {correct:.4f} with the |e><h| of Eq. (4), "
         "which the rest of the paper uses."
     )
-    return text, identity("", printed, correct)[1]
+    return Finding(text, identity("", printed, correct).verdict)
 
 
 @claim("Above Eq. (A16)", "derivation", WORDS, PARTLY)
@@ -57,7 +57,7 @@ def fast_excited_states(s: Setups) -> Finding:
         f"{-slow.imag:.2f} Omega. So Delta + delta >> Omega is not enough: the drive must be "
         "weak against that damping too."
     )
-    return text, graded(*(WORDS.size * abs(energy.real) > 1 for energy in (slow, fast)))
+    return Finding(text, graded(*(WORDS.size * abs(energy.real) > 1 for energy in (slow, fast))))
 
 
 @claim("Eqs. (A16)-(A20)", "derivation", SOLVER, PARTLY)
@@ -66,7 +66,9 @@ def dyson_series(s: Setups) -> Finding:
     c, battery, g = s.fig4.charger, qb.Battery([1]), s.fig4.g
     series, t = qb.dyson_series(*qb.to_qutip(c, battery, g), [0, 1], 4), 60 / c.gamma_eg
     printed = {m: by_inversion.printed_term(c, battery, g, m, t) for m in series}
-    settled = [identity("", printed[m], series[m].full(), SOLVER)[1] != DIFFERS for m in series]
+    settled = [
+        identity("", printed[m], series[m].full(), SOLVER).verdict != DIFFERS for m in series
+    ]
     constant = [m for m, settles in zip(series, settled, strict=True) if settles]
     growth = (by_inversion.printed_term(c, battery, g, 4, 2 * t) - printed[4]) / t
     text = (
@@ -76,7 +78,7 @@ def dyson_series(s: Setups) -> Finding:
         "square of the second order. That part is of fourth order in Omega, and no result of the "
         "paper uses it."
     )
-    return text, graded(*settled)
+    return Finding(text, graded(*settled))
 
 
 @claim("Eq. (A26)", "derivation", EXACT)
@@ -101,7 +103,7 @@ def fourth_order_helps(s: Setups) -> Finding:
     same = identity("", qb.fourth_order_rates(*s.small), by_inversion.fourth_order(*s.small))
     text = f"At Omega = 0.0005 they cut the energy error from {before:.1%} to {after:.1%}."
     # A leading correction removes more of the error than it leaves.
-    return text, every(before - after > after, same[1] != DIFFERS)
+    return Finding(text, every(before - after > after, same.verdict != DIFFERS))
 
 
 @claim("Sec. III, Eqs. (A32), (A35)", "derivation", WORDS, PARTLY)
@@ -124,7 +126,9 @@ def fourth_order_is_small(s: Setups) -> Finding:
         f"of the best rate, and up to {max(anywhere):.1%} on the others."
     )
     # On level 0 the first ratio is gamma_he / gamma_hg exactly: rounding must not decide.
-    return text, graded(*(max(x) < WORDS.size + EXACT.size for x in (dephasing, optimal, anywhere)))
+    return Finding(
+        text, graded(*(max(x) < WORDS.size + EXACT.size for x in (dephasing, optimal, anywhere)))
+    )
 
 
 @claim("Above Eq. (A36)", "review", EXACT, DIFFERS, MISPRINT)
@@ -147,4 +151,4 @@ def misprint_subscript(s: Setups) -> Finding:
         f"{abs(printed):.4g}, and with the h of Eqs. (A35) and (A36) it gives {mended:.3e}."
     )
     fits = [abs(x - rate) <= EXACT.size * c.Omega**2 for x in (printed, mended)]
-    return text, REPRODUCED if fits[0] else DIFFERS if fits[1] else PARTLY
+    return Finding(text, REPRODUCED if fits[0] else DIFFERS if fits[1] else PARTLY)

@@ -12,7 +12,14 @@ VERDICTS = ("reproduced", "partly", "differs", "untestable")
 REPRODUCED, PARTLY, DIFFERS, UNTESTABLE = VERDICTS
 # A statement of the paper, a slip in its printing that no result uses, or a test of our own code.
 CLAIM, MISPRINT, SELF_CHECK = "claim", "misprint", "self-check"
-Finding = tuple[str, str]  # what was computed, and the verdict
+
+
+class Finding(NamedTuple):
+    """What decides the verdict, the verdict, and what our further readings and choices show."""
+
+    computed: str
+    verdict: str
+    note: str = ""
 
 
 class Tolerance(NamedTuple):
@@ -66,21 +73,22 @@ class Claim:
     def evaluate(self, setups: Setups) -> dict[str, str]:
         """Run the test. One that breaks has the verdict `error`, which is never documented."""
         try:
-            computed, verdict = self.test(setups)
+            finding = self.test(setups)
         except (ValueError, ArithmeticError, IndexError) as error:
-            computed, verdict = f"The computation failed: {error}", "error"
+            finding = Finding(f"The computation failed: {error}", "error")
         return {
             "id": self.id,
             "place": self.place,
             "paper": self.paper,
-            "computed": computed,
+            "computed": finding.computed,
             "tolerance": self.tolerance.text,
             "tolerance_reason": self.tolerance.reason,
-            "verdict": verdict,
+            "verdict": finding.verdict,
             "documented": self.documented,
             "chapter": self.chapter,
             "link": f"book/{self.chapter}.ipynb",
             "kind": self.kind,
+            "note": finding.note,
         }
 
 
@@ -111,8 +119,8 @@ def identity(what: str, actual: Any, expected: Any, tolerance: Tolerance = EXACT
     """Compare the two things that `what` names. Rounding noise is not printed: it varies."""
     error = np.abs(np.subtract(actual, expected)).max() / np.abs(expected).max()
     if error <= tolerance.size:
-        return f"{what} agree to {-np.log10(tolerance.size):.0f} digits.", REPRODUCED
-    return f"{what} differ by a relative {error:.3g}.", DIFFERS
+        return Finding(f"{what} agree to {-np.log10(tolerance.size):.0f} digits.", REPRODUCED)
+    return Finding(f"{what} differ by a relative {error:.3g}.", DIFFERS)
 
 
 def listed(values: Any, spec: str = ".0f") -> str:

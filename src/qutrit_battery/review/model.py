@@ -48,7 +48,7 @@ def no_backflow(s: Setups) -> Finding:
         f"{listed(from_full, '.2g')} for {THREE}. With gamma_he = 0, that of a full uniform "
         f"ladder {falls(drop(s.fig3, FULL))}."
     )
-    return text, graded(*(np.maximum(from_empty, from_full) < WORDS.size * N))
+    return Finding(text, graded(*(np.maximum(from_empty, from_full) < WORDS.size * N)))
 
 
 @claim("Abstract, Sec. VI", "oscillator", WORDS, PARTLY)
@@ -71,7 +71,7 @@ def any_initial_state(s: Setups) -> Finding:
         f"{full[N, N].real:.3f}. The ergotropy differs much less, and is "
         f"{listed([qb.ergotropy(x) / N for x in (empty, full)], '.1%')} of the maximum."
     )
-    return text, graded(*(distance < WORDS.size for distance in distances))
+    return Finding(text, graded(*(distance < WORDS.size for distance in distances)))
 
 
 @claim("Abstract, Secs. III and VI", "conclusion", WORDS, PARTLY)
@@ -88,7 +88,7 @@ def maximal_ergotropy(s: Setups) -> Finding:
         f"A second quench at 1000 raises its top level to {twice[-1]:.0%}. With no quench it has "
         f"only {never[-1]:.0%}, and the level below has {never[-2]:.0%}."
     )
-    return text, graded(*(1 - held < WORDS.size), *(1 - top < WORDS.size))
+    return Finding(text, graded(*(1 - held < WORDS.size), *(1 - top < WORDS.size)))
 
 
 @claim("Eqs. (1)-(3)", "model", EXACT)
@@ -125,10 +125,12 @@ def weak_drive_condition(s: Setups) -> Finding:
         f"Omega / gamma_eg is {ratios[0]:g} in Figs. 3c and 4. In Figs. 5-11 it is {ratios[1]:g}, "
         "the very edge of the condition."
     )
-    return text, graded(*(ratio < 1 for ratio in ratios))
+    return Finding(text, graded(*(ratio < 1 for ratio in ratios)))
 
 
 @claim("Figs. 3-11", "review", NO_TEST, UNTESTABLE)
 def plotted_curves(_: Setups) -> Finding:
     """The curves are as drawn in the figures."""
-    return "We have the paper's text and captions, but not its plots or its data.", UNTESTABLE
+    return Finding(
+        "We have the paper's text and captions, but not its plots or its data.", UNTESTABLE
+    )

@@ -51,7 +51,7 @@ def no_coupling_suits_many(s: Setups) -> Finding:
     )
     nearly_all = (1 - WORDS.size) * N
     suits_few = np.all(np.diff(optima) < 0) and most < nearly_all
-    return text, graded(suits_few, suits_few and spins >= nearly_all)
+    return Finding(text, graded(suits_few, suits_few and spins >= nearly_all))
 
 
 @claim("Eq. (26), Fig. 10", "oscillator", WORDS)
@@ -77,7 +77,7 @@ def quench_accelerates(s: Setups) -> Finding:
         f"Fig. 10 the battery has {ends[0]:.1%} with the single quench at 500, and {ends[1]:.1%} "
         "with none."
     )
-    return text, every(after > (1 + WORDS.size) * before, ends[0] - ends[1] > WORDS.size)
+    return Finding(text, every(after > (1 + WORDS.size) * before, ends[0] - ends[1] > WORDS.size))
 
 
 @claim("Fig. 9a", "oscillator", WORDS)
@@ -93,7 +93,9 @@ def quench_plateau(s: Setups) -> Finding:
         "quench at 500."
     )
     # The last two quenches lie outside the window: the plateau must be as low as they are.
-    return text, graded(*(t[:3].max() < (1 + WORDS.size) * t.min() for t in (effective, full)))
+    return Finding(
+        text, graded(*(t[:3].max() < (1 + WORDS.size) * t.min() for t in (effective, full)))
+    )
 
 
 @claim("Fig. 9b", "oscillator", WORDS)
@@ -102,7 +104,7 @@ def more_quenches(s: Setups) -> Finding:
     cases = [s.quenched.but(taus=np.linspace(500, 1000, count)) for count in (1, 2, 3, 6)]
     times = [case.time(model="effective") for case in cases]
     text = f"With 1, 2, 3 and 6 quenches, the effective model reaches 99% at {listed(times)}."
-    return text, every(np.diff(times) < 0, times[3] > (1 - WORDS.size) * times[2])
+    return Finding(text, every(np.diff(times) < 0, times[3] > (1 - WORDS.size) * times[2]))
 
 
 @claim("Fig. 10", "oscillator", WORDS)
@@ -118,8 +120,9 @@ def slight_overestimate(s: Setups) -> Finding:
     gaps = np.array([case.gap("ergotropy") for case in cases])
     ahead = all((case.effective.energy >= case.full.energy).all() for case in cases)
     text = f"For quenches at 500 and 1000 its ergotropy is off by up to {listed(gaps, '.1%')}"
-    return f"{text}, and it is {'always' if ahead else 'not always'} ahead.", every(
-        gaps < WORDS.size, ahead
+    return Finding(
+        f"{text}, and it is {'always' if ahead else 'not always'} ahead.",
+        every(gaps < WORDS.size, ahead),
     )
 
 
@@ -134,7 +137,7 @@ def insensitive_to_beta(s: Setups) -> Finding:
     """The held ergotropy is insensitive to the starting temperature."""
     spread = np.ptp([case.held for case in s.quenched.thermal])
     text = f"It varies by {spread:.1%} of the maximum, since the start decides the quenched g."
-    return text, every(spread < WORDS.size)
+    return Finding(text, every(spread < WORDS.size))
 
 
 @claim("Sec. V, Fig. 11", "oscillator", AS_STATED, PARTLY)
@@ -150,4 +153,4 @@ def oscillator_holds(s: Setups) -> Finding:
         f"share is {s.quenched.steady.energy / N:.4f}, or in the effective model, which fills "
         "completely."
     )
-    return text, graded(*(share > 0.994 for share in held))
+    return Finding(text, graded(*(share > 0.994 for share in held)))

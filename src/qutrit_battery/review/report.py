@@ -53,11 +53,12 @@ def as_text(result: dict[str, Any]) -> str:
         details = {
             "paper": claim["paper"],
             "computed": claim["computed"],
+            "note": claim["note"],
             "tolerance": f"{claim['tolerance']} ({claim['tolerance_reason']}); see {claim['link']}",
         }
         for name, text in details.items():
             indent = {"initial_indent": f"  {name + ':':>20} ", "subsequent_indent": " " * 23}
-            lines.append(textwrap.fill(text, 100, **indent))  # type: ignore[arg-type]
+            lines += textwrap.wrap(text, 100, **indent)  # type: ignore[arg-type]
     lines += ["-" * 100, textwrap.fill(tally(result["claims"]), 100), headline(result["claims"])]
     for row in result["conclusions"]:
         text = f"{OUTCOMES[row['verdict']]:>21}: {row['paper']}"

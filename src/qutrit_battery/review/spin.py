@@ -31,7 +31,7 @@ def agreement(case: Case) -> Finding:
         f"{case.end:.0f}. If we follow this curve to 99% of its final ergotropy, at "
         f"{settled.end:.0f}, they differ by up to {overall:.1%}."
     )
-    return text, every(inside < WORDS.size)
+    return Finding(text, every(inside < WORDS.size))
 
 
 def efficient_rungs(case: Case, g: float) -> np.ndarray:
@@ -43,7 +43,7 @@ def efficient_rungs(case: Case, g: float) -> np.ndarray:
 
 def hotter_grows_faster(case: Case) -> Finding:
     """A higher growth rate, read both as being ahead and as a shorter climb."""
-    text, ahead = hotter_is_faster(case)
+    text, ahead, _ = hotter_is_faster(case)
     climbs = np.array([each.time(0.9) - each.time(0.1) for each in case.thermal])
     loss = np.max(climbs[1:] / climbs[:-1]) - 1
     text += (
@@ -53,7 +53,7 @@ def hotter_grows_faster(case: Case) -> Finding:
     )
     if loss >= 0:
         text += f" In the last, one start is {loss:.1%} slower than the next colder one."
-    return text, ahead if ahead == every(loss < 0) else PARTLY
+    return Finding(text, ahead if ahead == every(loss < 0) else PARTLY)
 
 
 def rate_formula(case: Case, A_squared: np.ndarray) -> Finding:
@@ -81,7 +81,7 @@ def middle_suits_many(s: Setups) -> Finding:
         f"With it, {count} of the {N} rungs run within {WORDS.text} of the best rate. By our rule "
         f"for words, it takes more than {WORDS.text} of the rungs to count as many."
     )
-    return text, every(count > WORDS.size * N)
+    return Finding(text, every(count > WORDS.size * N))
 
 
 @claim("Fig. 6b", "spin", WORDS)
@@ -90,7 +90,7 @@ def passive_at_first(s: Setups) -> Finding:
     run = s.spin_middle.full
     energy = run.energy[run.ergotropy <= WORDS.size * run.energy].max()
     text = f"The ergotropy stays below {WORDS.text} of the energy until the energy is {energy:.0f}."
-    return text, every(energy > WORDS.size * N)
+    return Finding(text, every(energy > WORDS.size * N))
 
 
 @claim("Fig. 6, Sec. VI", "spin", WORDS)
@@ -105,7 +105,7 @@ def middle_overtakes(s: Setups) -> Finding:
         f"coupling for m = 0, and {ends[1]:.1%} with that for m = -J. The second leads in "
         f"ergotropy until the time {crossing:.0f}, by up to {-lead.min() / N:.1%} of the maximum."
     )
-    return text, every(lead.min() < -SOLVER.size, ends[0] - ends[1] > WORDS.size)
+    return Finding(text, every(lead.min() < -SOLVER.size, ends[0] - ends[1] > WORDS.size))
 
 
 @claim("Fig. 6", "spin", WORDS)
@@ -123,7 +123,7 @@ def middle_deviates(s: Setups) -> Finding:
         f"{ergotropy:.1%} in ergotropy. The paper puts no number on it, so we test only that the "
         "deviation exceeds our tolerance."
     )
-    return text, every(min(energy, ergotropy) > WORDS.size)
+    return Finding(text, every(min(energy, ergotropy) > WORDS.size))
 
 
 @claim("Sec. IV, Fig. 6", "spin", WORDS, PARTLY)
@@ -134,7 +134,7 @@ def only_the_lowest(s: Setups) -> Finding:
         f"The values of m from which the rate is within {WORDS.text} of the best are "
         f"{listed(rungs - N / 2)}. Each rung has a mirror image with the same rate."
     )
-    return text, graded(0 in rungs, rungs.tolist() == [0])
+    return Finding(text, graded(0 in rungs, rungs.tolist() == [0]))
 
 
 @claim("Sec. IV, Fig. 6", "derivation", WORDS, PARTLY)
@@ -148,14 +148,14 @@ def cause_of_deviation(s: Setups) -> Finding:
         "of the full charge. The rest comes from the neglected gamma_he: with the weaker drive and "
         f"without that decay, {gaps[2]:.1%} remains."
     )
-    return text, graded(gaps[1] < gaps[0] - WORDS.size, gaps[1] < WORDS.size)
+    return Finding(text, graded(gaps[1] < gaps[0] - WORDS.size, gaps[1] < WORDS.size))
 
 
 @claim("Sec. IV, Fig. 7", "spin", AS_STATED)
 def spin_holds(s: Setups) -> Finding:
     """The spin holds more than 0.995 of the maximal ergotropy, at every temperature."""
     text = f"It holds {s.spin_middle.held:.5f}, in the one steady state to which every start leads."
-    return text, every(s.spin_middle.held > 0.995)
+    return Finding(text, every(s.spin_middle.held > 0.995))
 
 
 @claim("Fig. 7b", "spin", AS_STATED, PARTLY)

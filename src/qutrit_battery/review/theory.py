@@ -52,7 +52,7 @@ def misprint_missing_g(s: Setups) -> Finding:
         f"At g = {g} the printed operator is {ratio:.4g} times the sum beside it: a factor g is "
         "missing. The paper's rates use the correct form."
     )
-    return text, identity("", printed, correct)[1]
+    return Finding(text, identity("", printed, correct).verdict)
 
 
 def _path_sum(charger: qb.Charger, g_A: float, order: int, indices: int) -> complex:
@@ -83,7 +83,7 @@ def misprint_extra_index(s: Setups) -> Finding:
         f"Taken literally, order 3 comes out {abs(printed / correct):.4g} times too large: the "
         "last index appears in no term. A path has l - 1 intermediate states."
     )
-    return text, identity("", printed, correct)[1]
+    return Finding(text, identity("", printed, correct).verdict)
 
 
 @claim("Eqs. (11), (14)", "effective", EXACT, PARTLY)
@@ -101,7 +101,7 @@ def series_sums(s: Setups) -> Finding:
         f"orders the sum is off by {errors[0]:.1%} at half the optimal g, and by {errors[1]:.0%} "
         "at the optimum."
     )
-    return text, graded(*(error < EXACT.size for error in errors))
+    return Finding(text, graded(*(error < EXACT.size for error in errors)))
 
 
 @claim("Eq. (15)", "effective", WORDS._replace(text="10%, or 1e-6 where it is exact"), PARTLY)
@@ -136,8 +136,8 @@ def effective_rate(s: Setups) -> Finding:
         f"g. With gamma_he = 0 the rate is then off by {exactly}. With gamma_he = gamma_eg it is "
         f"still off by {listed(faint[1], '.0%')}, as it leaves out the way down."
     )
-    return text, graded(
-        without < SOLVER.size, with_decay < WORDS.size, *np.less(papers, WORDS.size)
+    return Finding(
+        text, graded(without < SOLVER.size, with_decay < WORDS.size, *np.less(papers, WORDS.size))
     )
 
 
@@ -173,7 +173,7 @@ def diagonal_terms(s: Setups) -> Finding:
 def charger_stays_low(s: Setups) -> Finding:
     """The qutrit stays mostly in its ground state."""
     peak = max((1 - case.full.charger_populations[:, 0]).max() for case in s.batteries)
-    return (
+    return Finding(
         f"With any of the three batteries, the chance that it is excited peaks at {peak:.1%}.",
         every(peak < WORDS.size),
     )
@@ -193,4 +193,4 @@ def fluxonium(_: Setups) -> Finding:
         f"Both statements hold at {holds.sum()} of {holds.size} evenly spaced fluxes in the "
         "paper's range."
     )
-    return text, graded(*holds)
+    return Finding(text, graded(*holds))

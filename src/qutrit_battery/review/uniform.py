@@ -39,7 +39,7 @@ def hotter_is_faster(case: Case) -> Finding:
         f"{listed(most)}. We also chose to compare the curves at every time in the figure, where a "
         f"colder start {leads}."
     )
-    return text, graded(np.diff([half, most]) < 0, ahead.size == 0)
+    return Finding(text, graded(np.diff([half, most]) < 0, ahead.size == 0))
 
 
 def _speed_up(run: qb.Run) -> float:
@@ -58,7 +58,7 @@ def stronger_drive_is_faster(s: Setups) -> Finding:
         f"For Omega = {drives}, the energy at time 500 is {listed(early, '.1f')}. The drives are "
         "our choice, and we compare them at every time in the figure."
     )
-    return text, every(np.diff(early) > 0, np.diff(energies, axis=0) > -SOLVER.size)
+    return Finding(text, every(np.diff(early) > 0, np.diff(energies, axis=0) > -SOLVER.size))
 
 
 @claim("Fig. 3a, b", "effective", AS_STATED)
@@ -70,7 +70,7 @@ def error_grows_with_drive(s: Setups) -> Finding:
         f"For Omega = {drives}, their energies differ within our figure by up to "
         f"{listed(gaps, '.1%')} of the full charge."
     )
-    return text, every(np.diff(gaps) > 0)
+    return Finding(text, every(np.diff(gaps) > 0))
 
 
 @claim("Fig. 3b", "effective", WORDS)
@@ -87,7 +87,7 @@ def ergotropy_kink(s: Setups) -> Finding:
         f"{_speed_up(run):.2f}. The passive energy peaks at ergotropy {turn:.0f}. "
         f"The energy {'does not speed' if smooth else 'speeds'} up."
     )
-    return text, every(abs(np.array([bend, turn]) / 30 - 1) < WORDS.size, smooth)
+    return Finding(text, every(abs(np.array([bend, turn]) / 30 - 1) < WORDS.size, smooth))
 
 
 @claim("Sec. III, Fig. 3c", "effective", DIGITS, PARTLY)
@@ -98,7 +98,7 @@ def top_level_takes_over(s: Setups) -> Finding:
         f"It does so at {found[0]:.2f} in the effective model, and at {found[1]:.2f} in the full "
         "one. The paper does not name the model, so trying both is our choice."
     )
-    return text, graded(*(abs(x - 30.8) <= 0.1 * DIGITS.size for x in found))
+    return Finding(text, graded(*(abs(x - 30.8) <= 0.1 * DIGITS.size for x in found)))
 
 
 @claim("Fig. 3c", "effective", DIGITS, PARTLY)
@@ -114,7 +114,7 @@ def top_level_populations(s: Setups) -> Finding:
         "The paper does not name the model, so trying both is our choice."
     )
     allowed = DIGITS.size * np.array([0.001, 0.01, 0.01])
-    return text, graded(*(abs(x - [0.005, 0.05, 0.15]) <= allowed for x in found))
+    return Finding(text, graded(*(abs(x - [0.005, 0.05, 0.15]) <= allowed for x in found)))
 
 
 @claim("Fig. 4", "effective", WORDS)
@@ -124,7 +124,7 @@ def thermal_starts_rise(s: Setups) -> Finding:
     fall = (np.maximum.accumulate(curves, axis=-1) - curves).max()
     gain = (curves[..., -1] - curves[..., 0]).min()
     text = f"For beta = {BETAS_TEXT}, each curve gains {gain:.1f} or more, and {falls(fall)}."
-    return text, every(fall < WORDS.size * N, gain > WORDS.size * N)
+    return Finding(text, every(fall < WORDS.size * N, gain > WORDS.size * N))
 
 
 @claim("Fig. 4", "effective", WORDS)
@@ -135,7 +135,7 @@ def hot_start_stores_less(s: Setups) -> Finding:
     text = (
         f"For beta = {hot.beta:g} it gains {energy:.1f} in energy and {ergotropy:.1f} in ergotropy."
     )
-    return text, every(energy < (1 - WORDS.size) * ergotropy)
+    return Finding(text, every(energy < (1 - WORDS.size) * ergotropy))
 
 
 @claim("Fig. 4b", "effective", AS_STATED)
@@ -152,7 +152,7 @@ def kink_fades_when_hot(s: Setups) -> Finding:
         f"After ergotropy 20 the slope grows {cold:.2f} times from the coldest start, and "
         f"{hot:.2f} times from the hottest."
     )
-    return text, every(hot < cold)
+    return Finding(text, every(hot < cold))
 
 
 @claim("Sec. III, Fig. 4", "effective", WORDS, PARTLY)
@@ -172,7 +172,7 @@ def marginal_gamma_he(s: Setups) -> Finding:
         "It is our choice to try the discharge alone as well."
     )
     effects = 1 - s.fig4.held, times[2] / times[0] - 1, times[2] / times[1] - 1
-    return text, graded(*(effect < WORDS.size for effect in effects))
+    return Finding(text, graded(*(effect < WORDS.size for effect in effects)))
 
 
 @claim("Sec. III, Fig. 2", "effective", WORDS)
@@ -205,4 +205,4 @@ def charging_dominates(s: Setups) -> Finding:
         f"gives {qb.effective_rates(outside.charger, outside.battery, outside.g)[0]:+.1e}, while "
         f"the exact current is {qb.steady_current(outside.charger, outside.g):+.1e}."
     )
-    return text, every(np.greater([bias, *on_ladders], 1 + WORDS.size))
+    return Finding(text, every(np.greater([bias, *on_ladders], 1 + WORDS.size)))
