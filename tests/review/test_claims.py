@@ -1,4 +1,5 @@
 import json
+import re
 
 import nbformat
 import numpy as np
@@ -8,9 +9,9 @@ from qutrit_battery import review as claims
 from qutrit_battery.analysis.fluxonium import circuit, rate_ratios
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
-from qutrit_battery.compendium import paper_figures
+from qutrit_battery.compendium import paper_figures, verdicts
 from qutrit_battery.review import report
-from qutrit_battery.review.conclusions import label
+from qutrit_battery.review.conclusions import CAVEATS, label
 
 
 def verify(capsys):
@@ -28,15 +29,18 @@ def test_command_and_page_show_the_documented_verdicts(capsys):
         assert f'''qb-{label(claim)}" id="{claim["id"]}"''' in page
         assert claim["verdict"] in claims.VERDICTS and claim["id"] in text
         assert (chapters.SOURCE / claim["link"]).exists()
+        assert verdicts.typeset(claim["note"]) in page
+        assert "".join(claim["note"].split()) in "".join(text.split())
+        for number in re.findall(r"[\d.]*\d%?", CAVEATS.get(claim["id"], "")):
+            assert number in claim["computed"] + claim["paper"]
 
 
 def test_numbers_of_fig_3():
     s = claims.Setups()
-    assert claims.uniform.top_level_takes_over.test(s)[0].startswith(
-        "It does so at 30.76 in the effective model, and at 31.51"
-    )
-    text = claims.uniform.top_level_populations.test(s)[0]
-    assert "0.0052, 0.0511 and 0.1502" in text and "0.0030, 0.0407 and 0.1377" in text
+    text, _, note = claims.uniform.top_level_takes_over.test(s)
+    assert "30.76 in the effective model" in text and "31.51" in note
+    text, _, note = claims.uniform.top_level_populations.test(s)
+    assert "0.0052, 0.0511 and 0.1502" in text and "0.0030, 0.0407 and 0.1377" in note
 
 
 def test_fluxonium_ratios():
@@ -66,11 +70,16 @@ def test_each_case_has_the_time_axis_of_its_figure():
 
 
 def test_the_oscillators_end_depends_on_its_start():
-    text, verdict, _ = claims.model.any_initial_state.test(claims.Setups())
-    assert verdict == "partly" and "0.738 on its top level, and from a full one with 0.945" in text
+    note = claims.model.any_initial_state.test(claims.Setups()).note
+    assert "0.738" in note and "0.945" in note
+
+
+def test_the_spins_first_inversion_is_far_from_the_bottom():
+    text = claims.spin.inversion_at_the_bottom.test(claims.Setups()).computed
+    assert all(x in text for x in ("time 513", "13 levels above", "is 19,", "lowest 8 levels"))
 
 
 def test_an_empty_list_of_rungs_is_a_verdict_and_no_error(monkeypatch):
     monkeypatch.setattr(claims.spin, "efficient_rungs", lambda *_: np.array([], dtype=int))
     result = claims.spin.only_the_lowest.evaluate(claims.Setups())
-    assert result["verdict"] == "differs" and "are none" in result["computed"]
+    assert result["verdict"] == "differs" and "none" in result["computed"]

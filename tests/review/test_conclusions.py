@@ -14,6 +14,7 @@ def results(**changed):
             "documented": claim.documented,
             "verdict": changed.get(claim.id.replace("-", "_"), claim.documented),
             "computed": f"Fig. 3 decides {claim.id} at 0.5. More follows.",
+            "note": f"Our note on {claim.id}.",
         }
         for claim in review.CLAIMS
     ]
@@ -40,3 +41,8 @@ def test_misprints_are_counted_as_such_and_the_self_check_not_at_all():
 def test_a_caveat_goes_when_its_claim_comes_out_otherwise():
     assert "only from a hot start" in verdicts.short_answer(results())
     assert "hot start" not in verdicts.short_answer(results(oscillator_holds="reproduced"))
+
+
+def test_the_caveat_on_a_reproduced_claim_gives_its_note():
+    text = verdicts.short_answer(results())
+    assert "does not converge" in text and "Our note on series-sums." in text

@@ -59,10 +59,10 @@ def flat_ladders(patch):
     patch.setattr(battery, "_rungs", lambda kind, N, n: right("uniform", N, n))
 
 
-def flat_spin(patch):
+def spin_like_the_oscillator(patch):
     right = battery._rungs
     patch.setattr(
-        battery, "_rungs", lambda kind, N, n: right(kind.replace("spin", "uniform"), N, n)
+        battery, "_rungs", lambda kind, N, n: right(kind.replace("spin", "oscillator"), N, n)
     )
 
 
@@ -116,7 +116,7 @@ FAULTS = {
         "golden-rule-terms misprint-extra-index diagonal-terms dyson-series misprint-subscript",
     ),
     "flat ladders": (flat_ladders, "no-coupling-suits-many"),
-    "flat spin": (flat_spin, "no-coupling-suits-many"),
+    "spin like the oscillator": (spin_like_the_oscillator, "no-coupling-suits-many"),
     "other circuit": (other_circuit, "fluxonium"),
     "cold starts last": (
         cold_starts_last,
@@ -125,7 +125,7 @@ FAULTS = {
     ),
     "wrong rungs favoured": (
         wrong_rungs_favoured,
-        "only-the-lowest passive-at-first middle-overtakes middle-suits-many",
+        "only-the-lowest passive-at-first inversion-at-the-bottom middle-overtakes middle-suits-many",
     ),
     "no leak": (
         other_chargers(g=1, gamma_he=0),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..review.claim import MISPRINT, RULES, SELF_CHECK, VERDICTS, joined
+from ..review.claim import MISPRINT, REPRODUCED, RULES, SELF_CHECK, VERDICTS, joined
 from ..review.conclusions import CAVEATS, OUTCOMES, Results, conclusions, headline, label, tally
 from .prose import table_text
 
@@ -73,7 +73,8 @@ def short_answer(results: Results) -> str:
     )
     expected = {c["id"]: c for c in results if c["verdict"] == c["documented"]}
     caveats = [
-        f"- **{typeset(text)}** {typeset(expected[name]['computed'])} See {links([name], results)}."
+        f"- **{typeset(text)}** {typeset(_reservation(expected[name]))} "
+        f"See {links([name], results)}."
         for name, text in CAVEATS.items()
         if name in expected
     ]
@@ -84,6 +85,11 @@ def short_answer(results: Results) -> str:
         )
     opening = f"**{headline(results)}** {tally(results)}"
     return "\n\n".join([opening, table, "Some caveats go with this answer.", "\n".join(caveats)])
+
+
+def _reservation(claim: Mapping[str, str]) -> str:
+    """What stands against a claim: its evidence if that falls short, and otherwise our note."""
+    return claim["note"] if claim["verdict"] == REPRODUCED else claim["computed"]
 
 
 def rules() -> str:

@@ -39,18 +39,24 @@ DECADE = Tolerance(0.5, "a factor of 3.2", "half an order of magnitude")
 NO_TEST = Tolerance(0, "none", "there is nothing to compare with")
 
 RULES = (
-    f"**Words with no number get one tolerance, {WORDS.text}.** What the paper calls absent, small "
-    "or perfect must stay within it, and what it calls a real effect must exceed it. An energy is "
-    "measured against the full charge, a state by its trace distance, and any other quantity "
-    "against the one that the paper compares it with. A formula, a number or an ordering such as "
-    "*faster* needs no such reading, and is taken as stated. An order of magnitude is met to "
-    f"within {DECADE.text}.",
+    "**We read a claim as a physicist would, with the paper's own parameters.** It is *partly* "
+    "reproduced when a part of it fails, and that changes a number or an explanation that the "
+    "paper reports.",
+    "**Where the paper leaves a value open, one reasonable choice that matches is a "
+    "reproduction,** and we say which. Where it claims something for every value, such as any "
+    "temperature, the claim must hold for all of them.",
+    "**What our further readings and choices show goes in a note** beside the verdict, and does "
+    "not change it.",
+    f"**A word that stands in for a number gets one tolerance, {WORDS.text}.** What the paper "
+    "calls absent, small or perfect must stay within it, and what it calls a real effect must "
+    "exceed it. A *moderate* error exceeds it too, but stays below the quantity itself. An energy "
+    "is measured against the full charge, and any other quantity against the one that the paper "
+    "compares it with. A formula, a number or an ordering such as *faster* is taken as stated. An "
+    f"order of magnitude is met to within {DECADE.text}.",
     "**A claim about a figure is judged on the axis of our version of that figure,** since we do "
     "not have the paper's axes. A claim about the steady state is judged in the steady state.",
     "**A claim about all batteries is tested on all three,** each with the coupling that the paper "
     "recommends and with gamma_he = gamma_eg, as in Figs. 4, 7 and 11.",
-    "**A claim holds *partly*** if it holds for only some of the cases or quantities that it "
-    "covers, or for only some of the choices that the paper leaves to us.",
     "**A main conclusion gets the weakest verdict** among the claims that test it directly. "
     "That selection is ours, and the table names it. A conclusion may hold even if a step "
     "towards it holds only in part, and misprints do not count against it.",
@@ -110,7 +116,7 @@ def every(*conditions: Any) -> str:
 
 
 def graded(*parts: Any) -> str:
-    """For a claim with several parts, or tried for several of our choices: all, some or none."""
+    """For a claim with several parts, each of which matters to the paper: all, some or none."""
     held = [bool(np.all(part)) for part in parts]
     return REPRODUCED if all(held) else PARTLY if any(held) else DIFFERS
 

@@ -22,8 +22,8 @@ CONCLUSIONS = {
     "For a weak drive, a Dyson series gives an effective equation for the battery, and with it the "
     "optimal coupling.": ("effective-rate", "effective-operators", "optimum", "dyson-series"),
     "The same equation follows from Fermi's golden rule at high order.": (
-        "golden-rule-terms",
         "series-sums",
+        "golden-rule-terms",
     ),
     "A large spin charges much faster with the coupling that is optimal for m = 0.": (
         "middle-overtakes",
@@ -37,11 +37,13 @@ CONCLUSIONS = {
 }
 # Each is shown only while its claim has the documented verdict.
 CAVEATS = {
-    "oscillator-holds": "With the one quench of Fig. 11, the full model gives the oscillator the "
-    "paper's 0.994 of the maximal ergotropy only from a hot start.",
+    "maximal-ergotropy": "From an empty start, the oscillator with one quench ends with only 74% "
+    "on its top level.",
+    "series-sums": "The golden-rule series does not converge at the paper's values.",
+    "oscillator-holds": "The quenched oscillator holds the paper's 0.994 of the maximal ergotropy "
+    "only from a hot start.",
     "middle-deviates": "For the spin, the effective equation is only a rough guide at the "
-    "recommended coupling. The paper calls the deviation moderate.",
-    "marginal-gamma-he": "The unwanted decay costs little charge, but some time.",
+    "recommended coupling.",
     "plotted-curves": "We could not lay our curves over the paper's.",
 }
 # From the weakest verdict to the strongest.

@@ -16,6 +16,7 @@ from ..validation import Array
 N = COMMON["N"]
 BETAS = COMMON["betas"]  # our choice: the paper's text does not list them
 BETAS_TEXT = ", ".join(f"{beta:g}" for beta in BETAS)
+EVERY_BETA = (np.inf, 1, 0.3, 0.1, 0.05, 0.02, 0.01, 0)  # for a claim about any temperature
 THREE = "the uniform ladder, the spin and the quenched oscillator"
 
 

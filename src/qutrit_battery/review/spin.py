@@ -28,10 +28,13 @@ def agreement(case: Case) -> Finding:
     inside, overall = (max(x.gap("energy"), x.gap("ergotropy")) for x in (case, settled))
     text = (
         f"They differ by up to {inside:.1%} of the full charge within our figure, which ends at "
-        f"{case.end:.0f}. If we follow this curve to 99% of its final ergotropy, at "
-        f"{settled.end:.0f}, they differ by up to {overall:.1%}."
+        f"{case.end:.0f}."
     )
-    return Finding(text, every(inside < WORDS.size))
+    note = (
+        f"If we follow this curve to 99% of its final ergotropy, at {settled.end:.0f}, they differ "
+        f"by up to {overall:.1%}."
+    )
+    return Finding(text, every(inside < WORDS.size), note)
 
 
 def efficient_rungs(case: Case, g: float) -> np.ndarray:
@@ -42,18 +45,13 @@ def efficient_rungs(case: Case, g: float) -> np.ndarray:
 
 
 def hotter_grows_faster(case: Case) -> Finding:
-    """A higher growth rate, read both as being ahead and as a shorter climb."""
-    text, ahead, _ = hotter_is_faster(case)
+    """A higher growth rate is a shorter time to each mark. The note leaves out the head start."""
+    finding = hotter_is_faster(case)
     climbs = np.array([each.time(0.9) - each.time(0.1) for each in case.thermal])
-    loss = np.max(climbs[1:] / climbs[:-1]) - 1
-    text += (
-        " The rate can also be read from how long the climb itself takes, and from 10% to 90% it "
-        f"takes {listed(climbs)}. These readings are ours, and we ask that each hotter start wins "
-        "in all of them."
-    )
-    if loss >= 0:
-        text += f" In the last, one start is {loss:.1%} slower than the next colder one."
-    return Finding(text, ahead if ahead == every(loss < 0) else PARTLY)
+    note = f"{finding.note} The climb from 10% to 90% alone takes {listed(climbs)}."
+    if (loss := np.max(climbs[1:] / climbs[:-1]) - 1) >= 0:
+        note += f" By that measure, one start is {loss:.1%} slower than the next colder one."
+    return finding._replace(note=note)
 
 
 def rate_formula(case: Case, A_squared: np.ndarray) -> Finding:
@@ -84,13 +82,56 @@ def middle_suits_many(s: Setups) -> Finding:
     return Finding(text, every(count > WORDS.size * N))
 
 
-@claim("Fig. 6b", "spin", WORDS)
+def _last_passive(run: qb.Run) -> int:
+    """The index of the last time before any level holds more than the one below it."""
+    inverted = (np.diff(run.populations) > EXACT.size).any(axis=1)
+    return int(inverted.argmax()) - 1
+
+
+@claim("Sec. IV, Fig. 6", "spin", WORDS, PARTLY)
 def passive_at_first(s: Setups) -> Finding:
-    """With the coupling for m = 0, the battery first gains energy but next to no ergotropy."""
-    run = s.spin_middle.full
-    energy = run.energy[run.ergotropy <= WORDS.size * run.energy].max()
-    text = f"The ergotropy stays below {WORDS.text} of the energy until the energy is {energy:.0f}."
-    return Finding(text, every(energy > WORDS.size * N))
+    """With the coupling for m = 0, the ergotropy stays near zero at first while the energy grows
+    slowly, because the lowest rung is much slower than the middle one."""
+    case, run = s.spin_middle, s.spin_middle.full
+    rates = qb.effective_rates(case.charger, case.battery, case.g)
+    lowest, last = rates[0] / rates[N // 2], _last_passive(run)
+    power = run.power[1 : last + 1] / run.power.max()
+    text = (
+        f"The lowest rung has {lowest:.0%} of the middle one's rate, and the ergotropy is zero "
+        f"until the time {case.charger.gamma_eg * run.times[last]:.0f}. But the energy grows "
+        f"slowly only early in that stage. By its end the battery has {run.energy[last] / N:.0%} "
+        f"of the full energy, and charges at {power.max(initial=0):.0%} of its peak power. So slow "
+        "charging is not what keeps it passive for so long: whatever leaves the bottom speeds up, "
+        "and spreads thinly over the ladder."
+    )
+    passive = lowest < WORDS.size < run.energy[last] / N
+    return Finding(text, graded(passive, passive and power.max() < WORDS.size))
+
+
+@claim("Sec. IV, Fig. 6", "spin", WORDS, PARTLY)
+def inversion_at_the_bottom(s: Setups) -> Finding:
+    """The ergotropy then appears when the populations invert around m = -J."""
+    case = s.spin_middle
+
+    def first_inversion(run: qb.Run) -> tuple[float, int, bool]:
+        """Its time, its level, and whether the ergotropy appears just then."""
+        after = _last_passive(run) + 1
+        level = int(np.diff(run.populations[after]).argmax())
+        appears = run.ergotropy[after - 1] < SOLVER.size < run.ergotropy[after + 1]
+        return case.charger.gamma_eg * run.times[after], level, bool(appears)
+
+    time, level, appears = first_inversion(case.full)
+    other_time, other_level, _ = first_inversion(case.effective)
+    later = int(np.searchsorted(case.charger.gamma_eg * case.times, 880))
+    in_order = int((np.diff(case.full.populations[later]) > 0).argmax())
+    text = (
+        f"The ergotropy appears with the first inversion, at the time {time:.0f}, but that lies "
+        f"{level} levels above the bottom, at m = {level - N // 2}. The effective model has it "
+        f"{other_level} levels up, at {other_time:.0f}. At the time 880 the full model's ergotropy "
+        f"is {case.full.ergotropy[later]:.0f}, and the populations of the lowest {in_order + 1} "
+        "levels still fall in order."
+    )
+    return Finding(text, graded(appears, min(level, other_level) < WORDS.size * N))
 
 
 @claim("Fig. 6, Sec. VI", "spin", WORDS)
@@ -114,27 +155,41 @@ def bottom_matches(s: Setups) -> Finding:
     return agreement(s.spin_bottom)
 
 
-@claim("Fig. 6", "spin", WORDS)
+@claim("Fig. 6", "spin", WORDS, PARTLY)
 def middle_deviates(s: Setups) -> Finding:
     """For m = 0 the effective and full dynamics deviate moderately."""
-    energy, ergotropy = s.spin_middle.gap("energy"), s.spin_middle.gap("ergotropy")
-    text = (
-        f"The two models differ by up to {energy:.1%} of the full charge in energy, and "
-        f"{ergotropy:.1%} in ergotropy. The paper puts no number on it, so we test only that the "
-        "deviation exceeds our tolerance."
+    case, sentences, moderate = s.spin_middle, [], []
+    for name in ("energy", "ergotropy"):
+        full, effective = getattr(case.full, name), getattr(case.effective, name)
+        worst = abs(effective - full).argmax()
+        moderate.append(WORDS.size * N < abs(effective - full)[worst] < full[worst])
+        sentences.append(
+            f"The {name} is off by up to {case.gap(name):.0%} of the full charge, where the "
+            f"effective model has {effective[worst]:.1f} and the full one {full[worst]:.1f}."
+        )
+    lead = 1 - case.time(0.5, "effective") / case.time(0.5)
+    note = (
+        "The curves are steep there. Measured in time the deviation is milder: the effective model "
+        f"has half the maximal ergotropy {lead:.0%} too early."
     )
-    return Finding(text, every(min(energy, ergotropy) > WORDS.size))
+    return Finding(" ".join(sentences), graded(*moderate), note)
 
 
-@claim("Sec. IV, Fig. 6", "spin", WORDS, PARTLY)
+@claim("Sec. IV, Fig. 6", "spin", WORDS)
 def only_the_lowest(s: Setups) -> Finding:
-    """With the coupling for m = -J, only the lowest transition is efficient."""
+    """With the coupling for m = -J, only the lowest transition is efficient, so charging is
+    slow."""
     rungs = efficient_rungs(s.spin_bottom, s.spin_bottom.g)
+    on_the_way, last = rungs[rungs < N - 1], rungs[rungs == N - 1]
     text = (
-        f"The values of m from which the rate is within {WORDS.text} of the best are "
-        f"{listed(rungs - N / 2)}. Each rung has a mirror image with the same rate."
+        f"Short of the last rung, the values of m from which the rate is within {WORDS.text} of "
+        f"the best are: {listed(on_the_way - N / 2)}."
     )
-    return Finding(text, graded(0 in rungs, rungs.tolist() == [0]))
+    note = (
+        "The last rung is the mirror image of the first, and just as efficient. The battery gets "
+        "there only after all the slow ones."
+    )
+    return Finding(text, every(on_the_way.tolist() == [0]), note if last.size else "")
 
 
 @claim("Sec. IV, Fig. 6", "derivation", WORDS, PARTLY)
@@ -158,7 +213,7 @@ def spin_holds(s: Setups) -> Finding:
     return Finding(text, every(s.spin_middle.held > 0.995))
 
 
-@claim("Fig. 7b", "spin", AS_STATED, PARTLY)
+@claim("Fig. 7b", "spin", AS_STATED)
 def spin_hotter_is_faster(s: Setups) -> Finding:
     """The ergotropy of a hotter spin grows at a higher rate."""
     return hotter_grows_faster(s.spin_middle)

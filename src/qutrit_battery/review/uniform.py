@@ -9,7 +9,6 @@ import qutrit_battery as qb
 from .claim import (
     AS_STATED,
     DIGITS,
-    PARTLY,
     SOLVER,
     WORDS,
     Finding,
@@ -20,26 +19,32 @@ from .claim import (
     listed,
 )
 from .moments import at_crossing, ergotropy_at_takeover
-from .setups import BETAS_TEXT, THREE, Case, N, Setups
+from .setups import BETAS_TEXT, EVERY_BETA, THREE, Case, N, Setups
+
+WHICH_MODEL = "The paper does not say which model it used here, so that is our choice."
 
 
 def hotter_is_faster(case: Case) -> Finding:
     """The test behind three claims."""
     half, most = ([each.time(share) for each in case.thermal] for share in (0.5, 0.9))
+    anywhere = [[case.but(beta=x).time(share) for x in EVERY_BETA] for share in (0.5, 0.9)]
+    in_order = bool(np.all(np.diff(anywhere) < 0))
+    text = (
+        f"For our choice of beta = {BETAS_TEXT}, half the maximum is reached at {listed(half)}, "
+        f"and 90% at {listed(most)}. Among {len(EVERY_BETA)} temperatures from zero to infinite, "
+        f"the hotter start is {'always' if in_order else 'not always'} the first at "
+        "both marks."
+    )
     curves = np.array([each.full.ergotropy for each in case.thermal])  # (cold to hot, time)
     lead = (np.maximum.accumulate(curves) - curves).max(axis=0)  # of a colder start, over time
     ahead = case.charger.gamma_eg * case.times[lead >= SOLVER.size]
-    leads = (
-        f"leads by up to {lead.max() / N:.1%} of the full charge, though not after {ahead[-1]:.0f}"
-        if ahead.size
-        else "never leads"
-    )
-    text = (
-        f"For beta = {BETAS_TEXT}, half the maximum is reached at {listed(half)}, and 90% at "
-        f"{listed(most)}. We also chose to compare the curves at every time in the figure, where a "
-        f"colder start {leads}."
-    )
-    return Finding(text, graded(np.diff([half, most]) < 0, ahead.size == 0))
+    note = "At no time in the figure does a colder start lead."
+    if ahead.size:
+        note = (
+            f"The curves cross: a colder start leads by up to {lead.max() / N:.1%} of the full "
+            f"charge, though not after {ahead[-1]:.0f}."
+        )
+    return Finding(text, every(np.diff([half, most]) < 0, in_order), note)
 
 
 def _speed_up(run: qb.Run) -> float:
@@ -90,31 +95,26 @@ def ergotropy_kink(s: Setups) -> Finding:
     return Finding(text, every(abs(np.array([bend, turn]) / 30 - 1) < WORDS.size, smooth))
 
 
-@claim("Sec. III, Fig. 3c", "effective", DIGITS, PARTLY)
+@claim("Sec. III, Fig. 3c", "effective", DIGITS)
 def top_level_takes_over(s: Setups) -> Finding:
     """The top level becomes the most populated at ergotropy 30.8."""
-    found = [ergotropy_at_takeover(run) for run in (s.fig3.effective, s.fig3.full)]
-    text = (
-        f"It does so at {found[0]:.2f} in the effective model, and at {found[1]:.2f} in the full "
-        "one. The paper does not name the model, so trying both is our choice."
-    )
-    return Finding(text, graded(*(abs(x - 30.8) <= 0.1 * DIGITS.size for x in found)))
+    effective, full = (ergotropy_at_takeover(run) for run in (s.fig3.effective, s.fig3.full))
+    text = f"It does so at {effective:.2f} in the effective model. {WHICH_MODEL}"
+    note = f"The full model gives {full:.2f}."
+    return Finding(text, every(abs(effective - 30.8) <= 0.1 * DIGITS.size), note)
 
 
-@claim("Fig. 3c", "effective", DIGITS, PARTLY)
+@claim("Fig. 3c", "effective", DIGITS)
 def top_level_populations(s: Setups) -> Finding:
     """At ergotropy 25, 30 and 35 the top level holds about 0.005, 0.05 and 0.15."""
-    found = [
+    effective, full = (
         np.array([at_crossing(run.ergotropy - x, run.populations[:, -1]) for x in (25, 30, 35)])
         for run in (s.fig3.effective, s.fig3.full)
-    ]
-    text = (
-        f"The effective model gives {listed(found[0], '.4f')}, and the full one "
-        f"{listed(found[1], '.4f')}. "
-        "The paper does not name the model, so trying both is our choice."
     )
+    text = f"The effective model gives {listed(effective, '.4f')}. {WHICH_MODEL}"
+    note = f"The full model gives {listed(full, '.4f')}."
     allowed = DIGITS.size * np.array([0.001, 0.01, 0.01])
-    return Finding(text, graded(*(abs(x - [0.005, 0.05, 0.15]) <= allowed for x in found)))
+    return Finding(text, every(abs(effective - [0.005, 0.05, 0.15]) <= allowed), note)
 
 
 @claim("Fig. 4", "effective", WORDS)
@@ -155,24 +155,25 @@ def kink_fades_when_hot(s: Setups) -> Finding:
     return Finding(text, every(hot < cold))
 
 
-@claim("Sec. III, Fig. 4", "effective", WORDS, PARTLY)
+@claim("Sec. III, Fig. 4", "effective", WORDS)
 def marginal_gamma_he(s: Setups) -> Finding:
-    """Compared with gamma_he = 0, the discharge that gamma_he = gamma_eg opens has only a
-    marginal effect on charging."""
+    """The discharge that gamma_he = gamma_eg opens has only a marginal effect on charging, as a
+    comparison with gamma_he = 0 shows."""
     c = s.fig4.charger
     as_broad = s.fig4.but(gamma_hg=c.gamma_hg + c.gamma_he, gamma_he=0)
-    times = [case.time(0.9) for case in (s.fig3, as_broad, s.fig4)]
+    fig3, broadened, fig4 = (case.time(0.9) for case in (s.fig3, as_broad, s.fig4))
     text = (
-        f"On the uniform ladder, the held ergotropy drops by {1 - s.fig4.held:.2%}, and the time "
-        f"to 90% grows by {times[2] / times[0] - 1:.0%}, from {times[0]:.0f} to {times[2]:.0f}. "
-        "The decay does two things. It broadens the qutrit's level h, as the paper's theory allows "
-        f"for, and that alone would raise the time to {times[1]:.0f}. It also opens a way down the "
-        f"ladder, which adds a further {times[2] / times[1] - 1:.1%}. The paper calls the effect "
-        "of this discharge marginal, from comparing Figs. 3 and 4, which differ by both effects. "
-        "It is our choice to try the discharge alone as well."
+        f"On the uniform ladder, the discharge lowers the held ergotropy by {1 - s.fig4.held:.2%}, "
+        f"and lengthens the time to 90% by {fig4 / broadened - 1:.1%}. To isolate it, we compare "
+        "with a charger whose level h is just as broad, but decays only to its ground state."
     )
-    effects = 1 - s.fig4.held, times[2] / times[0] - 1, times[2] / times[1] - 1
-    return Finding(text, graded(*(effect < WORDS.size for effect in effects)))
+    note = (
+        "The decay also broadens h, which the paper's theory includes. With both effects, the "
+        f"time grows by {fig4 / fig3 - 1:.0%} from Fig. 3 to Fig. 4, from {fig3:.0f} to "
+        f"{fig4:.0f}. The broadening alone would raise it to {broadened:.0f}."
+    )
+    effects = 1 - s.fig4.held, fig4 / broadened - 1
+    return Finding(text, graded(*(effect < WORDS.size for effect in effects)), note)
 
 
 @claim("Sec. III, Fig. 2", "effective", WORDS)
@@ -190,19 +191,20 @@ def charging_dominates(s: Setups) -> Finding:
     *on_ladders, unquenched = (np.min(p[1:] / p[:-1]) for p in ladders)
     outside = s.fig4.but(delta=0.2)
     text = (
-        "We read this as the way up outweighing the way down, and test among the claims of the "
-        "appendix whether the way down is negligible. "
-        "Where charging dominates, each level ends with more population than the one below. The "
-        f"factor is at least {listed(on_ladders, '.1f')} for {THREE}. These have the couplings "
-        "that the paper recommends, by which we judge. The unquenched oscillator is far from its "
-        f"optimum at the top, and there the factor is {unquenched:.2f}. "
-        f"On a long uniform ladder it is at least {bias:.1f} for {len(inside)} chargers, which "
-        "have delta up to a tenth of Delta, gamma_he from half to twice gamma_eg, and gamma_hg at "
-        "10 or 100 times gamma_eg. So the conclusion holds under those conditions, but counting "
-        "orders does not establish it: the way down has one more stage, and yet both rates go as "
-        "Omega squared. Outside the conditions the current can even reverse. For Fig. 4 with "
-        "delta = 0.2, which is twice Delta, and its optimal g, Eq. (15) "
+        "Where charging dominates, each level ends with more population than the one below. With "
+        "the couplings that the paper recommends, the factor is at least "
+        f"{listed(on_ladders, '.1f')} for {THREE}. On a long uniform ladder it is at least "
+        f"{bias:.1f} for {len(inside)} chargers, which have delta up to a tenth of Delta, gamma_he "
+        "from half to twice gamma_eg, and gamma_hg at 10 or 100 times gamma_eg. The claims of the "
+        "appendix test whether the way down is also negligible."
+    )
+    note = (
+        "Counting orders alone does not establish this, since the way down has one more stage, "
+        "and yet both rates go as Omega squared. The unquenched oscillator is far from its optimum "
+        f"at the top, and there the factor is {unquenched:.2f}. Outside the paper's conditions the "
+        "current can even reverse. For Fig. 4 with delta = 0.2, which is twice Delta, and its "
+        "optimal g, Eq. (15) "
         f"gives {qb.effective_rates(outside.charger, outside.battery, outside.g)[0]:+.1e}, while "
         f"the exact current is {qb.steady_current(outside.charger, outside.g):+.1e}."
     )
-    return Finding(text, every(np.greater([bias, *on_ladders], 1 + WORDS.size)))
+    return Finding(text, every(np.greater([bias, *on_ladders], 1 + WORDS.size)), note)
