@@ -38,7 +38,7 @@ class Rival(Protocol):
 
     @property
     def wait(self) -> float:
-        """The time to `TARGET`."""
+        """The time to `TARGET`: inf unless it holds that much, and nan if that is unknown."""
 
     @property
     def holding(self) -> float:
@@ -73,6 +73,8 @@ class Conserving:
 
     @cached_property
     def wait(self) -> float:
+        if math.isnan(self.held):
+            return math.nan
         reaches = self.held > TARGET
         return charging_time(self.charger, self.battery, self.g, TARGET) if reaches else math.inf
 
@@ -108,7 +110,12 @@ class DrivenAtom:
         self._H, self._decay = H, decay
         self._size, self._gamma = H.dims[0][1], (decay.dag() * decay).norm("max")
         # In the drive's frame, a battery quantum has the energy E_B - omega_L.
-        self.quantum = 1 - float((H[1, 1] - H[0, 0]).real)
+        omega_L = 1 - float((H[1, 1] - H[0, 0]).real)
+        upper = self._size  # the index of the excited atom beside an empty battery
+        splitting = math.hypot(H[upper, upper].real, 2 * abs(H[upper, 0]))
+        # The atom emits at its lower sideband, and at 2 omega_L - E_B for each quantum that it
+        # stores. Where either is negative, the rotating frame would make energy from nothing.
+        self.quantum = omega_L if min(omega_L - splitting, 2 * omega_L - 1) > 0 else math.nan
         self._L = qutip.liouvillian(H, [decay]).full()
         self._empty = np.eye(len(self._L))[0]
         normalised = np.vstack([np.eye(H.shape[0]).ravel(), self._L[1:]])  # the trace is 1
@@ -169,7 +176,7 @@ def efficiency(rival: Rival) -> float:
 
 def _at_target(rival: Rival) -> tuple[float, float, float]:
     """The quanta spent, the energy and the ergotropy; nan if the target is never reached."""
-    if math.isinf(rival.wait):
+    if not math.isfinite(rival.wait):
         return math.nan, math.nan, math.nan
     times = rival.wait * np.linspace(0, 1, 201) ** 2  # denser while the charger starts up
     ergotropy, stored, carried, outflow = rival.follow(times)
