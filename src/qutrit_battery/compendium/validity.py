@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
+from ..analysis.outcomes import backward_rungs
 from ..analysis.run import Run
 from ..model.battery import Battery
 from ..model.charger import Charger
@@ -18,22 +19,33 @@ MUCH_LESS = 0.1
 
 def assumptions(c: Charger, battery: Battery, g: float, run: Run) -> list[tuple[str, str, str]]:
     """Rows of a table: the assumption, its left side over its right, and whether it holds."""
-    ideal = c.replace(**dict.fromkeys(c.imperfections, 0))
-    up, down = effective_rates(ideal, battery, g), fourth_order_rates(ideal, battery, g).decay[1:]
     small = {
         r"Far detuned: $\Omega \ll \vert\Delta\vert$": _ratio(c.Omega, abs(c.Delta)),
         r"Little leak: $\gamma_{he} \ll \gamma_{hg}$": _ratio(c.gamma_he, c.gamma_hg),
         r"The qutrit stays in $g$: $p_e + p_h \ll 1$": 1 - run.charger_populations[:, 0].min(),
-        r"One way: discharge $\ll$ charging, on every rung": max(map(_ratio, down, up)),
     }
     drive, extras = _ratio(c.Omega, c.gamma_eg), [*c.imperfections, *["loss"] * (battery.loss > 0)]
-    rows = [
+    rows: list[tuple[str, str, bool | None]] = [
         (r"Weak drive: $\Omega < \gamma_{eg}$", _size(drive), drive < 1 - 1e-9),
         *((name, _size(x), x <= MUCH_LESS + 1e-12) for name, x in small.items()),
+        (r"One way: discharge $\ll$ charging, on every rung", *_one_way(c, battery, g)),
         ("No loss, dephasing or heat", ", ".join(extras) or "none", not extras),
         ("Even levels", num(battery.anharmonicity), not battery.anharmonicity),
     ]
-    return [(name, size, "holds" if met else "**broken**") for name, size, met in rows]
+    words = {True: "holds", False: "**broken**", None: "unknown"}
+    return [(name, size, words[met]) for name, size, met in rows]
+
+
+def _one_way(c: Charger, battery: Battery, g: float) -> tuple[str, bool | None]:
+    """The paper's rates know no dephasing and no heat, but the exact current can refute them."""
+    sinks = backward_rungs(c, battery, g).any()
+    if c.imperfections:
+        return ("above 1", False) if sinks else ("not known with dephasing or heat", None)
+    up, down = effective_rates(c, battery, g), fourth_order_rates(c, battery, g).decay[1:]
+    ratio = max(map(_ratio, down, up))
+    if sinks and ratio <= 1:
+        return "above 1", False
+    return _size(ratio), ratio <= MUCH_LESS + 1e-12
 
 
 def _ratio(a: float, b: float) -> float:
