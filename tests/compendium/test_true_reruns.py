@@ -1,5 +1,6 @@
 """With other values, a page says nothing that is false for them."""
 
+import math
 import re
 
 import pytest
@@ -26,3 +27,22 @@ def test_one_way_does_not_hold_for_a_ratchet_that_runs_backwards(n_eg, verdict):
     text = said("custom", N=5, n_eg=n_eg)
     assert re.search(r"One way[^|]*\|[^|]*\| (\S+)", text)[1] == verdict
     assert ("runs backwards" in text) == (verdict == "**broken**")
+
+
+def test_a_sweep_names_no_best_coupling_among_equals():
+    assert said("sweeps", gamma_he=0, N=3).count("a tie, from 0.25 to 4.00") == 4
+
+
+def test_a_sweep_flags_a_best_coupling_at_its_edge():
+    assert "4.00, at the edge" in said("sweeps", Omega=1, N=2, fraction=0.1)
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"lifetime_he_us": math.inf, "lifetime_battery_us": math.inf}, "no one coupling holds"),
+        ({"Omega_MHz": 1000, "lifetime_battery_us": 1}, "at the edge of our search"),
+    ],
+)
+def test_a_device_flags_a_tie_and_the_edge_of_its_search(values, words):
+    assert words in said("device", N=3, **values)

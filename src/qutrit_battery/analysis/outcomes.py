@@ -66,15 +66,20 @@ def saturation(
         return math.nan
 
 
+def searched_couplings(charger: Charger, battery: Battery) -> Array:
+    """Where `fullest_coupling` looks: from a thirtieth of Eq. (B6) to three times it."""
+    return best_constant_coupling(charger, battery) * np.array([1 / 30, 3])
+
+
 def fullest_coupling(charger: Charger, battery: Battery) -> float:
-    """The constant g that holds most, between a thirtieth of Eq. (B6) and three times it."""
+    """The constant g that holds most, among the `searched_couplings`."""
 
     def shortfall(log_g: float) -> float:
         end = held(charger, battery, math.exp(log_g))
         # Below threshold the ergotropy is flat at zero, and the energy shows the way.
         return -float(np.nan_to_num(end.ergotropy + 1e-3 * end.energy))
 
-    bounds = np.log(best_constant_coupling(charger, battery) * np.array([1 / 30, 3]))
+    bounds = np.log(searched_couplings(charger, battery))
     return math.exp(
         scipy.optimize.minimize_scalar(shortfall, bounds=bounds, options={"xatol": 0.02}).x
     )

@@ -4,7 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..analysis.outcomes import backward_rungs, held, never_settles, with_higher_cuts
+from ..analysis.outcomes import (
+    backward_rungs,
+    held,
+    never_settles,
+    searched_couplings,
+    with_higher_cuts,
+)
 from ..analysis.steady_state import steady_state
 from ..model.battery import Battery
 from ..model.charger import Charger
@@ -31,6 +37,19 @@ def beyond_the_cut(charger: Charger, battery: Battery, g: float) -> str:
         f"**{cut} decides this result.** With $N = {max(ends)}$ the energy would be "
         f"{highest.energy:.1f}."
     )
+
+
+def name_of_the_fullest(charger: Charger, battery: Battery, g: float) -> str:
+    """What may be said of the g that `fullest_coupling` has found, as the name of a table's row."""
+    found = held(charger, battery, g).ergotropy
+    if np.isnan(found):
+        return "Another $g$ (which holds most is unknown)"
+    at_ends = [held(charger, battery, x).ergotropy for x in searched_couplings(charger, battery)]
+    if np.allclose(at_ends, found, rtol=0, atol=1e-9 * battery.N):
+        return "Another $g$ (no one coupling holds most)"
+    if max(at_ends) >= found:
+        return "The $g$ that holds most, at the edge of our search"
+    return "The $g$ that holds most"
 
 
 def trouble(charger: AnyCharger, battery: Battery, g: float | Schedule) -> str:
