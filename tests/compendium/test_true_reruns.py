@@ -46,3 +46,7 @@ def test_a_sweep_flags_a_best_coupling_at_its_edge():
 )
 def test_a_device_flags_a_tie_and_the_edge_of_its_search(values, words):
     assert words in said("device", N=3, **values)
+
+
+def test_a_cut_that_changes_next_to_nothing_does_not_decide():
+    assert "does not decide" in said("device", temperature_mK=150)

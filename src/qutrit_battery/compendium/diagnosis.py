@@ -17,6 +17,8 @@ from ..model.charger import Charger
 from ..model.equation import AnyCharger
 from ..model.schedule import Schedule, as_schedule
 
+NEGLIGIBLE = 1e-3  # of a full charge
+
 
 def beyond_the_cut(charger: Charger, battery: Battery, g: float) -> str:
     """A sentence on whether the top level decides what a uniform ladder or an oscillator holds."""
@@ -24,7 +26,8 @@ def beyond_the_cut(charger: Charger, battery: Battery, g: float) -> str:
         return "This battery's top level is its own, and not a cut."
     ends, converged = with_higher_cuts(charger, battery, g)
     highest, cut = ends[max(ends)], f"The cut at $N = {battery.N}$"
-    if converged and len(ends) == 1:
+    shifts = highest.energy - ends[battery.N].energy, highest.ergotropy - ends[battery.N].ergotropy
+    if converged and np.abs(shifts).max() < NEGLIGIBLE * battery.N:
         return f"{cut} does not decide what it holds."
     if converged:
         return (
