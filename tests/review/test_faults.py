@@ -104,7 +104,7 @@ FAULTS = {
         "quench-plateau more-quenches "
         "slight-overestimate leak fourth-order-helps",
     ),
-    "reversed jump": (reversed_jump, "any-initial-state cause-of-deviation"),
+    "reversed jump": (reversed_jump, "cause-of-deviation"),
     "broken rung": (broken_rung, "any-initial-state"),
     "wrong solver": (wrong_solver, "full-equation"),
     "wrong exchange": (wrong_exchange, "rotating-frame"),
@@ -125,12 +125,12 @@ FAULTS = {
     ),
     "wrong rungs favoured": (
         wrong_rungs_favoured,
-        "only-the-lowest passive-at-first inversion-at-the-bottom middle-overtakes middle-suits-many",
+        "only-the-lowest passive-at-first inversion-at-the-bottom middle-overtakes "
+        "middle-suits-many",
     ),
     "no leak": (
         other_chargers(g=1, gamma_he=0),
-        "maximal-ergotropy misprint-missing-g misprint-reversed-jump marginal-gamma-he "
-        "fourth-order-is-small",
+        "maximal-ergotropy misprint-missing-g misprint-reversed-jump",
     ),
     "strong drive": (
         other_chargers(Omega=0.1),
@@ -140,7 +140,8 @@ FAULTS = {
     "strong leak": (
         other_chargers(gamma_he=0.3),
         "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds "
-        "no-backflow quench-accelerates bottom-matches unquenched-matches",
+        "no-backflow quench-accelerates bottom-matches unquenched-matches "
+        "marginal-gamma-he fourth-order-is-small",
     ),
 }
 

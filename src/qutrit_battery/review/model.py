@@ -5,6 +5,7 @@ import qutip
 
 import qutrit_battery as qb
 
+from ..analysis import outcomes
 from ..validation import Array
 from .claim import (
     AS_STATED,
@@ -58,7 +59,10 @@ def any_initial_state(s: Setups) -> Finding:
     ends = [[case.started_from(x, LATE).states[0] for x in starts] for case in s.batteries]
     shares = np.array([[qb.ergotropy(x) / N for x in row] for row in ends])  # (battery, start)
     spreads = np.ptp(shares, axis=1)
-    lowest = min(s.unquenched.but(level=n).held for n in range(N))
+    charger, oscillator, _ = s.unquenched.system()
+    couplings = s.unquenched.g / np.sqrt(np.arange(N + 1) + 1)  # Eq. (26), for each mean level
+    retuned = (outcomes.held(charger, oscillator, g) for g in couplings)
+    lowest = min(end.ergotropy for end in retuned) / N
     text = (
         f"The final ergotropy depends on the start by up to {listed(spreads, '.1%')} of the "
         f"maximum for {THREE}. We start each battery empty, full, infinitely hot and in a "
@@ -73,7 +77,7 @@ def any_initial_state(s: Setups) -> Finding:
         f"{full[N, N].real:.3f}. The trace distance between the two is "
         f"{qutip.tracedist(empty, full):.2f}."
     )
-    return Finding(text, graded(*(spreads < WORDS.size)), note)
+    return Finding(text, graded(*(spreads < WORDS.size), 1 - lowest < WORDS.size), note)
 
 
 @claim("Abstract, Secs. III and VI", "conclusion", AS_STATED, PARTLY)
