@@ -140,7 +140,7 @@ def test_no_drive_is_a_result(name):
         ("imperfections", {"gamma_eg": 1e-4}, "holds less even without it"),
         ("imperfections", {"Omega": 1e-4, "N": 10}, r"n_\{eg\}\$ \| 4.33e-06 \| 1.1e-05"),
         ("derivation", {"gamma_hg": 0, "gamma_he": 0}, "a level \\$h\\$ that decays"),
-        ("derivation", {"Omega": 0.1}, "no sign of convergence"),
+        ("derivation", {"Omega": 0.1}, "series diverges"),
         ("chargers", {"Omega": 1, "N": 1}, "results of the race"),
         ("cost", {"gamma_hg": 0}, r"Yield while charging \| 1 \|"),
         ("custom", {"battery": "oscillator", "N": 500, "Omega": 1e-6}, r"Steady energy \| 500 "),

@@ -41,7 +41,7 @@ def test_a_sweep_flags_a_best_coupling_at_its_edge():
     ("values", "words"),
     [
         ({"lifetime_he_us": math.inf, "lifetime_battery_us": math.inf}, "no one coupling holds"),
-        ({"Omega_MHz": 1000, "lifetime_battery_us": 1}, "at the edge of our search"),
+        ({"Omega_MHz": 1000}, "at the edge of our search"),
     ],
 )
 def test_a_device_flags_a_tie_and_the_edge_of_its_search(values, words):
@@ -50,3 +50,30 @@ def test_a_device_flags_a_tie_and_the_edge_of_its_search(values, words):
 
 def test_a_cut_that_changes_next_to_nothing_does_not_decide():
     assert "does not decide" in said("device", temperature_mK=150)
+
+
+@pytest.mark.parametrize(("Omega", "diverges"), [(0.025, True), (0.005, False)])
+def test_a_diverging_series_is_named(Omega, diverges):
+    assert ("diverges" in said("derivation", N=5, Omega=Omega, Delta=0, delta=0)) == diverges
+
+
+def test_a_slope_is_checked_only_where_the_drive_is_weak():
+    text = said("derivation", N=1, gamma_hg=0.001, Delta=0, delta=0)
+    assert "passed:" in text and "not be weak enough" in text and "as Omega squared" not in text
+
+
+@pytest.mark.parametrize("name", ["derivation", "imperfections"])
+def test_without_a_leak_no_result_is_with_the_leak(name):
+    text = said(name, N=2, gamma_he=0).lower()
+    assert "without the leak" in text and "with the leak" not in text
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "words"),
+    [
+        ("best_schedule", {"g_error": 0.005}, "off by 0.5%"),
+        ("spin", {"fraction": 0.9995}, "reaches 99.95%"),
+    ],
+)
+def test_a_users_share_keeps_its_digits(name, values, words):
+    assert words in said(name, N=2, J=1, **values)

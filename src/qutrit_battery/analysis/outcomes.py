@@ -68,7 +68,7 @@ def saturation(
 
 def searched_couplings(charger: Charger, battery: Battery) -> Array:
     """Where `fullest_coupling` looks: from a thirtieth of Eq. (B6) to three times it."""
-    return best_constant_coupling(charger, battery) * np.array([1 / 30, 3])
+    return np.multiply(best_constant_coupling(charger, battery), [1 / 30, 3])
 
 
 def fullest_coupling(charger: Charger, battery: Battery) -> float:
