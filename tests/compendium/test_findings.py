@@ -116,6 +116,14 @@ def test_a_finding_quotes_the_paper_as_the_review_does(name, words):
     assert Decimal(quoted) in numbers(claim.paper)
 
 
+def test_the_readme_quotes_the_review():
+    readme = (chapters.SOURCE / "README.md").read_text(encoding="utf-8")
+    found = re.search(r"(?s)## What we found(.*?)##", readme)[1]
+    review = text_of(output for cell in cells("review") for output in cell.get("outputs", ()))
+    assert not unsupported(typed(found), numbers(review.partition("We could not lay")[0]))
+    assert "five hold and one holds in part" in found and "5 hold and 1 holds in part" in review
+
+
 @pytest.mark.parametrize("solution", list(solutions()))
 def test_a_solution_quotes_what_its_code_gives(solution, capsys):
     answer, code = re.fullmatch(r"(?s).*</summary>(.*)```python(.*)```.*", solution).groups()
