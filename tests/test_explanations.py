@@ -43,7 +43,7 @@ def test_introduction_two_levels_fail_on_resonance_and_work_on_the_sideband():
     assert qb.ergotropy(gain) / 20 == approx(0.9941, abs=5e-5) and qb.energy(loss) < 0.1
 
 
-def test_introduction_only_the_qutrit_takes_a_weak_drive_or_none():
+def test_introduction_the_qutrit_takes_a_faint_drive_or_none():
     settings = np.random.default_rng(0).uniform([-0.02, -0.03, 1e-4], [0.02, 0.03, 0.02], (80, 3))
     assert max(qb.ergotropy(two_levels(0.002, *x)) for x in settings) / 8 < 0.25
     assert held(FIG_6.replace(Omega=1e-6)) == approx(held(FIG_6), abs=1e-3)
@@ -414,7 +414,7 @@ def test_device_with_the_battery_on_the_h_e_line(detuned, lost, holds):
     assert held(with_fourth_level(c, fluxonium, GHz), lossy, g) == approx(holds, abs=5e-4)
 
 
-def test_device_it_is_the_coupling_and_not_the_detuning_that_spoils_the_charge():
+def test_device_a_smaller_coupling_cures_the_loss_and_smaller_detunings_alone_do_not():
     assert on_the_fluxonium(0.1, 0.01, 0.026).held > 0.95 > on_the_fluxonium(0.1, 0.01, G_6).held
     assert on_the_fluxonium(0, 0, G_6).held < 0.1
 
