@@ -32,7 +32,7 @@ def test_command_and_page_show_the_documented_verdicts(capsys):
         assert verdicts.typeset(claim["note"]) in page
         assert "".join(claim["note"].split()) in "".join(text.split())
         for number in re.findall(r"[\d.]*\d%?", CAVEATS.get(claim["id"], "")):
-            assert number in claim["computed"] + claim["paper"]
+            assert number in claim["paper"] + claim["computed"] + claim["note"]
 
 
 def test_numbers_of_fig_3():

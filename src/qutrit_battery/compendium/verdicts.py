@@ -4,8 +4,17 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..review.claim import MISPRINT, REPRODUCED, RULES, SELF_CHECK, VERDICTS, joined
-from ..review.conclusions import CAVEATS, OUTCOMES, Results, conclusions, headline, label, tally
+from ..review.claim import MISPRINT, RULES, SELF_CHECK, VERDICTS, joined
+from ..review.conclusions import (
+    CAVEATS,
+    CONCLUSIONS,
+    OUTCOMES,
+    Results,
+    conclusions,
+    headline,
+    label,
+    tally,
+)
 from .prose import table_text
 
 GREEK = "Omega|Delta|delta|beta"
@@ -73,8 +82,7 @@ def short_answer(results: Results) -> str:
     )
     expected = {c["id"]: c for c in results if c["verdict"] == c["documented"]}
     caveats = [
-        f"- **{typeset(text)}** {typeset(_reservation(expected[name]))} "
-        f"See {links([name], results)}."
+        f"- **{typeset(text)}** {typeset(_details(expected[name]))} See {links([name], results)}."
         for name, text in CAVEATS.items()
         if name in expected
     ]
@@ -87,9 +95,10 @@ def short_answer(results: Results) -> str:
     return "\n\n".join([opening, table, "Some caveats go with this answer.", "\n".join(caveats)])
 
 
-def _reservation(claim: Mapping[str, str]) -> str:
-    """What stands against a claim: its evidence if that falls short, and otherwise our note."""
-    return claim["note"] if claim["verdict"] == REPRODUCED else claim["computed"]
+def _details(claim: Mapping[str, str]) -> str:
+    """For a caveat: the evidence, or our note if the table of conclusions covers the evidence."""
+    in_the_table = any(claim["id"] in ids for ids in CONCLUSIONS.values())
+    return claim["note"] if in_the_table else claim["computed"]
 
 
 def rules() -> str:

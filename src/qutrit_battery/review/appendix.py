@@ -53,8 +53,8 @@ def fast_excited_states(s: Setups) -> Finding:
     text = (
         f"In Fig. 4 one mixture of h and e has the frequency {abs(fast.real):.1f} Omega, but the "
         f"other only {abs(slow.real):.2f} Omega. The slow one drops out because it is damped, at "
-        f"{-slow.imag:.2f} Omega. So Delta + delta >> Omega is not enough: the drive must be "
-        "weak against that damping too."
+        f"{-slow.imag:.2f} Omega. So it is the damping that justifies this step, together with "
+        "the weak drive that the paper assumes anyway. Its result is not affected."
     )
     return Finding(text, graded(*(WORDS.size * abs(energy.real) > 1 for energy in (slow, fast))))
 
@@ -98,7 +98,8 @@ def leak(s: Setups) -> Finding:
 
 @claim("Eqs. (A30)-(A36)", "derivation", AS_STATED)
 def fourth_order_helps(s: Setups) -> Finding:
-    """The fourth-order dephasing and discharge rates are the leading effects of gamma_he."""
+    """The fourth-order dephasing and discharge rates are the leading effects of the jump from h
+    to e."""
     faint = s.fig4.but(Omega=5e-4, end=3e5)
     fourth = qb.charge(*faint.system(), faint.times, model="fourth-order")
     before, after = faint.gap("energy"), abs(fourth.energy - faint.full.energy).max() / N
@@ -138,7 +139,8 @@ def fourth_order_is_small(s: Setups) -> Finding:
 
 @claim("Above Eq. (A36)", "review", EXACT, DIFFERS, MISPRINT)
 def misprint_subscript(s: Setups) -> Finding:
-    """The discharge rate uses the element with subscript g(n-1), as printed."""
+    """The element in the discharge rate has the subscript g(n-1), as the sentence between
+    Eqs. (A35) and (A36) labels it."""
     c, battery, g = s.fig4.charger, qb.Battery([1]), s.fig4.g
     one, two = (
         qb.dyson_series(*qb.to_qutip(replace(c, Omega=x * c.Omega), battery, g), [0, 1], 4)[4][0, 3]

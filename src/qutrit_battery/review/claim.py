@@ -49,9 +49,10 @@ RULES = (
     "not change it.",
     f"**A word that stands in for a number gets one tolerance, {WORDS.text}.** What the paper "
     "calls absent, small or perfect must stay within it, and what it calls a real effect must "
-    "exceed it. A *moderate* error exceeds it too, but stays below the quantity itself. An energy "
-    "is measured against the full charge, and any other quantity against the one that the paper "
-    "compares it with. A formula, a number or an ordering such as *faster* is taken as stated. An "
+    "exceed it. An energy is measured against the full charge, and any other quantity against the "
+    "one that the paper compares it with. An error that the paper calls *moderate* must be a real "
+    "effect, and yet at its largest be smaller than the value that it is an error of. "
+    "A formula, a number or an ordering such as *faster* is taken as stated. An "
     f"order of magnitude is met to within {DECADE.text}.",
     "**A claim about a figure is judged on the axis of our version of that figure,** since we do "
     "not have the paper's axes. A claim about the steady state is judged in the steady state.",

@@ -39,11 +39,12 @@ CONCLUSIONS = {
 CAVEATS = {
     "maximal-ergotropy": "From an empty start, the oscillator with one quench ends with only 74% "
     "on its top level.",
-    "series-sums": "The golden-rule series does not converge at the paper's values.",
+    "series-sums": "The golden-rule series does not converge at the paper's optimal coupling.",
     "oscillator-holds": "The quenched oscillator holds the paper's 0.994 of the maximal ergotropy "
     "only from a hot start.",
     "middle-deviates": "For the spin, the effective equation is only a rough guide at the "
-    "recommended coupling.",
+    "recommended coupling. The paper reports a moderate deviation.",
+    "marginal-gamma-he": "The unwanted decay costs little charge, but some time.",
     "plotted-curves": "We could not lay our curves over the paper's.",
 }
 # From the weakest verdict to the strongest.

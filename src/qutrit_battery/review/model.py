@@ -82,20 +82,20 @@ def any_initial_state(s: Setups) -> Finding:
 
 @claim("Abstract, Secs. III and VI", "conclusion", AS_STATED, PARTLY)
 def maximal_ergotropy(s: Setups) -> Finding:
-    """The battery ends in the state of maximal ergotropy, its top level. The paper counts more than
-    0.994 of the maximum as that."""
+    """The battery can be stabilised in the state of maximal ergotropy, its top level."""
     held, top = np.transpose([(x.held, x.steady.populations[-1]) for x in s.batteries])
     without = min(x.but(gamma_he=0).steady.populations[-1] for x in s.batteries)
-    twice, never = (x.steady.populations for x in (s.quenched.but(taus=[500, 1000]), s.unquenched))
+    twice, never = s.quenched.but(taus=[500, 1000]), s.unquenched.steady.populations
     text = (
         f"From an empty start, {THREE} hold {listed(held, '.1%')} of the maximal ergotropy, where "
-        f"the paper reports more than 99.4%. Their top levels have {listed(top, '.0%')} of the "
-        f"population, or {without:.0%} without the unwanted decay. The oscillator has the one "
-        "quench of Fig. 11."
+        "the paper reports more than 99.5% for the spin and 99.4% for the oscillator. We take the "
+        "lower of these as the bar. The oscillator has the one quench of Fig. 11."
     )
     note = (
-        f"A second quench at 1000 raises the oscillator's top level to {twice[-1]:.0%}. With no "
-        f"quench it has only {never[-1]:.0%}, and the level below has {never[-2]:.0%}."
+        f"The top levels of {THREE} have {listed(top, '.0%')} of the population, or {without:.0%} "
+        "without the unwanted decay. A second quench at 1000 raises the oscillator's to "
+        f"{twice.steady.populations[-1]:.0%}, and its ergotropy to {twice.held:.1%}. With no "
+        f"quench its top level has only {never[-1]:.0%}, and the level below has {never[-2]:.0%}."
     )
     return Finding(text, graded(*(held > 0.994)), note)
 
@@ -128,15 +128,19 @@ def full_equation(s: Setups) -> Finding:
 
 @claim("Sec. III, Figs. 3-11", "effective", WORDS)
 def weak_drive_condition(s: Setups) -> Finding:
-    """The theory is used where the drive is weak: Omega < gamma_eg."""
-    tested, applied = (case.charger.Omega / case.charger.gamma_eg for case in (s.fig3, s.quenched))
+    """The theory is used where the drive is weak: Omega < gamma_eg, and Omega is far below
+    Delta."""
+    weaker, stronger = s.fig3.charger, s.quenched.charger
+    first, later = (c.Omega / c.gamma_eg for c in (weaker, stronger))
+    detuned = stronger.Omega / abs(stronger.Delta)
     text = (
-        f"Omega / gamma_eg is {tested:g} in Figs. 3c and 4, where the paper tests its theory. In "
-        f"Figs. 5-11 it is {applied:g}, at the edge of this rule of thumb, and there the paper "
-        "shows the full equation beside the effective one and discusses the difference."
+        f"Omega / gamma_eg is {first:g} in Figs. 3c and 4. In Figs. 5-11 it is {later:g}, at the "
+        "edge of this rule of thumb, and in Figs. 6, 7, 10 and 11 the paper shows the full "
+        f"equation beside the effective one. Omega / Delta is at most {detuned:g}."
     )
-    note = "Taken as a strict inequality, the condition is not met in Figs. 5-11."
-    return Finding(text, every(tested < 1, applied < 1 + WORDS.size), note if applied >= 1 else "")
+    note = "Taken as a strict inequality, the first condition is not met in Figs. 5-11."
+    weak = every(first < 1, later < 1 + WORDS.size, detuned < WORDS.size + EXACT.size)
+    return Finding(text, weak, note if later >= 1 else "")
 
 
 @claim("Figs. 3-11", "review", NO_TEST, UNTESTABLE)

@@ -120,11 +120,12 @@ def slight_overestimate(s: Setups) -> Finding:
     cases = s.quenched, s.quenched_late
     gaps = np.array([case.gap("ergotropy") for case in cases])
     ahead = all((case.effective.energy >= case.full.energy).all() for case in cases)
-    text = f"For quenches at 500 and 1000 its ergotropy is off by up to {listed(gaps, '.1%')}"
-    return Finding(
-        f"{text}, and it is {'always' if ahead else 'not always'} ahead.",
-        every(gaps < WORDS.size, ahead),
+    text = (
+        f"For quenches at 500 and 1000 its ergotropy is off by up to {listed(gaps, '.1%')}, and it "
+        f"is {'always' if ahead else 'not always'} ahead. Here each model takes its new coupling "
+        "from its own mean level, whereas in our Fig. 10 both follow one schedule."
     )
+    return Finding(text, every(gaps < WORDS.size, ahead))
 
 
 @claim("Fig. 11b", "oscillator", AS_STATED)
@@ -146,17 +147,18 @@ def insensitive_to_beta(s: Setups) -> Finding:
 
 @claim("Sec. V, Fig. 11", "oscillator", AS_STATED, PARTLY)
 def oscillator_holds(s: Setups) -> Finding:
-    """The quenched oscillator holds more than 0.994 of the maximal ergotropy, whatever the
-    temperature."""
+    """The quenched oscillator holds more than 0.994 of the maximal ergotropy, a value that is
+    insensitive to the starting temperature."""
     held = [case.held for case in s.quenched.thermal]
     betas = np.arange(1, 11) / 100
     enough = [beta for beta in betas if s.quenched.but(beta=beta).held > 0.994]
     text = (
         f"The full model holds {listed(held, '.4f')} for beta = {BETAS_TEXT}, so the paper's bound "
-        f"is met for beta up to about {max(enough, default=0):g}."
+        f"is met for beta up to about {max(enough, default=0):g}. We take the paper's temperatures "
+        "to include zero, as they do in its Fig. 4."
     )
     note = (
-        "The paper's text does not list its temperatures, so it may have tried only hot starts. "
+        "The paper's text lists no temperatures for Fig. 11, so it may have tried only hot starts. "
         f"From the ground state the energy meets the bound, with {s.quenched.steady.energy / N:.4f}"
         ". So does the effective model, but that fills completely, and cannot be the source of "
         "a number below 1."

@@ -101,13 +101,10 @@ def series_sums(s: Setups) -> Finding:
     first, second = terms(optimal)[:2]
     sums = [terms(optimal / 2).sum(), first / (1 - second / first)]
     result = identity(
-        "The closed form and the sum of the geometric series",
+        "Added up at half the optimal g, and summed formally at the optimum, the geometric series "
+        "and the closed form",
         sums,
         [closed(optimal / 2), closed(optimal)],
-    )
-    text = (
-        f"{result.computed} We add it term by term at half the optimal g, and sum it formally at "
-        "the optimum, as one resums a perturbation series."
     )
     note = (
         "The series converges only on rungs where g is below that rung's optimum. At the optimum, "
@@ -115,12 +112,12 @@ def series_sums(s: Setups) -> Finding:
         f"the partial sum is off by {abs(terms(optimal).sum() / closed(optimal) - 1):.0%}. The "
         "paper's results use the closed form, which holds on every rung."
     )
-    return Finding(text, result.verdict, note)
+    return result._replace(note=note)
 
 
 @claim("Eq. (15)", "effective", WORDS._replace(text="10%, or 1e-6 where it is exact"))
 def effective_rate(s: Setups) -> Finding:
-    """For a weak drive the battery climbs at the rate gamma_eff."""
+    """For a weak drive, the battery steps up from a level at the rate gamma_eff."""
 
     def miss(case: Case, factor: float = 1) -> float:
         rate = qb.effective_rates(case.charger, case.battery, factor * case.g)[0]
@@ -137,7 +134,8 @@ def effective_rate(s: Setups) -> Finding:
     exact = max(faint[0]) < SOLVER.size
     stronger = s.fig4.but(Omega=s.spin_middle.charger.Omega)
     text = (
-        f"The effective rate is off by {miss(s.fig3):.0%} with the values of Fig. 3c, and by "
+        "Without the unwanted decay, the effective rate is off by "
+        f"{miss(s.fig3):.0%} with the values of Fig. 3c, and by "
         f"{'less than a millionth' if exact else format(max(faint[0]), '.2%')} under a faint "
         "drive. We compare it with the exact current into a long uniform ladder. The faint drive "
         "is Omega = 2e-6, at 0.3, 1 and 3 times the optimal g."
@@ -184,7 +182,9 @@ def diagonal_terms(s: Setups) -> Finding:
 @claim("Sec. III", "conclusion", WORDS)
 def charger_stays_low(s: Setups) -> Finding:
     """The qutrit stays mostly in its ground state."""
-    peak = max((1 - case.full.charger_populations[:, 0]).max() for case in s.batteries)
+    start_up = np.linspace(0, 2e3, 201)  # the charger overshoots between a figure's first times
+    runs = (qb.charge(*case.system(), np.union1d(start_up, case.times)) for case in s.batteries)
+    peak = max((1 - run.charger_populations[:, 0]).max() for run in runs)
     return Finding(
         f"With any of the three batteries, the chance that it is excited peaks at {peak:.1%}.",
         every(peak < WORDS.size),

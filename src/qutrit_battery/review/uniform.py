@@ -9,6 +9,7 @@ import qutrit_battery as qb
 from .claim import (
     AS_STATED,
     DIGITS,
+    PARTLY,
     SOLVER,
     WORDS,
     Finding,
@@ -155,24 +156,24 @@ def kink_fades_when_hot(s: Setups) -> Finding:
     return Finding(text, every(hot < cold))
 
 
-@claim("Sec. III, Fig. 4", "effective", WORDS)
+@claim("Sec. III, Fig. 4", "effective", WORDS, PARTLY)
 def marginal_gamma_he(s: Setups) -> Finding:
-    """The discharge that gamma_he = gamma_eg opens has only a marginal effect on charging, as a
-    comparison with gamma_he = 0 shows."""
+    """A comparison of Fig. 4 with Fig. 3 shows that the discharge which gamma_he = gamma_eg opens
+    has only a marginal effect on charging."""
     c = s.fig4.charger
     as_broad = s.fig4.but(gamma_hg=c.gamma_hg + c.gamma_he, gamma_he=0)
     fig3, broadened, fig4 = (case.time(0.9) for case in (s.fig3, as_broad, s.fig4))
     text = (
-        f"On the uniform ladder, the discharge lowers the held ergotropy by {1 - s.fig4.held:.2%}, "
-        f"and lengthens the time to 90% by {fig4 / broadened - 1:.1%}. To isolate it, we compare "
-        "with a charger whose level h is just as broad, but decays only to its ground state."
+        f"From Fig. 3 to Fig. 4 the held ergotropy drops by only {1 - s.fig4.held:.2%}, but the "
+        f"time to 90% grows by {fig4 / fig3 - 1:.0%}, from {fig3:.0f} to {fig4:.0f}."
     )
     note = (
-        "The decay also broadens h, which the paper's theory includes. With both effects, the "
-        f"time grows by {fig4 / fig3 - 1:.0%} from Fig. 3 to Fig. 4, from {fig3:.0f} to "
-        f"{fig4:.0f}. The broadening alone would raise it to {broadened:.0f}."
+        "The decay does two things, and the two figures differ by both. It broadens the level h, "
+        "as the paper's theory allows for, and that alone would raise the time to "
+        f"{broadened:.0f}. The discharge itself adds a further {fig4 / broadened - 1:.1%}, which "
+        "is marginal, as the paper says."
     )
-    effects = 1 - s.fig4.held, fig4 / broadened - 1
+    effects = 1 - s.fig4.held, fig4 / fig3 - 1
     return Finding(text, graded(*(effect < WORDS.size for effect in effects)), note)
 
 
