@@ -90,6 +90,8 @@ def test_device_a_slower_decay_of_h_cures_the_purcell_loss_too():
     GHz = fluxonium.battery_GHz(charger)
     four = with_fourth_level(charger, fluxonium, GHz)
     loss = purcell_loss(charger, 0.0357, fluxonium, GHz, levels=4)
+    through_e = purcell_loss(Charger(gamma_hg=0), 0.0357, fluxonium, GHz, levels=4)
+    assert through_e < 0.011 * purcell_loss(Charger(), 0.0357, fluxonium, GHz, levels=4)
     assert held(four.H, four.c_ops, four.exchange, EQUAL, 0.0357, loss) == approx(0.992, abs=5e-4)
 
 
