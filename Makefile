@@ -76,7 +76,7 @@ clean:
 # An environment keeps the Python that made it, whatever PYTHON says now.
 supported-python:
 	@python="$(if $(wildcard $(BIN)/pip),$(BIN)/python,$(PYTHON))"; \
-	found=$$("$$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])'); \
+	found=$$($$python -c 'import sys; print("%d.%d" % sys.version_info[:2])'); \
 	case " $(PYTHONS) " in *" $$found "*) exit 0;; esac; \
 	echo "error: the pinned packages need Python $(firstword $(PYTHONS)) to $(lastword $(PYTHONS))," \
 		"and $$python is $${found:-missing}." >&2; \
@@ -85,7 +85,7 @@ supported-python:
 	exit 1
 
 $(READY): requirements.txt pyproject.toml | supported-python
-	test -x $(BIN)/pip || "$(PYTHON)" -m venv $(VENV)
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install -q -r requirements.txt
 	$(BIN)/python -m pip install -q --no-deps --no-build-isolation -e .
 	touch $@

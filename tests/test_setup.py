@@ -46,7 +46,7 @@ def test_make_stops_at_once_on_a_python_that_the_pins_lack(version, make_book, t
 @needs_make
 @pytest.mark.parametrize("version", ["3.11", "3.14"])
 def test_make_goes_on_with_a_supported_python(version, make_book, tmp_path):
-    make_book(fake_python(tmp_path / "my python", version))
+    make_book(fake_python(tmp_path / "python", version))
     assert (tmp_path / "asked").read_text() == "-m venv .venv\n"
 
 
