@@ -48,6 +48,7 @@ def is_number(cell: str) -> bool:
     return bool(NUMBER.fullmatch(text.replace(",", ".")) or grouped and not grouped[4])
 
 
+@lru_cache(maxsize=1024)  # a figure's table repeats its labels on every row
 def is_value(cell: str) -> bool:
     """Whether the cell is meant as a number, even a faulty or a missing one, and not as a word."""
     text = re.sub(r"^(about|approx\.?|ca\.|[~≈<>]) *", "", plain(cell.partition("#")[0]))

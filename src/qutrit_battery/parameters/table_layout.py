@@ -180,9 +180,9 @@ def _is_data(row: Row, key: int, width: int) -> bool:
 
 def is_comment(row: Row, width: int, labelled: bool) -> bool:
     """A # may also start a spreadsheet's error or, in a column of labels, a label."""
-    first, beside = row.cells[0], sum(map(is_value, row.cells[1:]))
-    if not first.startswith("#"):
+    if not (first := row.cells[0]).startswith("#"):
         return _is_rule(row)
+    beside = any(map(is_value, row.cells[1:]))
     if labelled:
         return len(row.cells) < max(width, 2) or not beside and not first[1:2].strip()
     return not (is_error(first) and (width == 1 or beside))
