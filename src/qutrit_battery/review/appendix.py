@@ -46,15 +46,16 @@ def misprint_reversed_jump(s: Setups) -> Finding:
 
 @claim("Above Eq. (A16)", "derivation", WORDS, PARTLY)
 def fast_excited_states(s: Setups) -> Finding:
-    """Where Delta + delta >> Omega, the excited states oscillate fast."""
+    """Where Delta + delta >> Omega, the evolution of the excited states oscillates fast, so the
+    term of first order can be dropped."""
     c = s.fig4.charger
     H_tilde = by_inversion.pieces(c, qb.Battery([1]), s.fig4.g)[0][1:3, 1:3]
     slow, fast = sorted(np.linalg.eigvals(H_tilde) / c.Omega, key=abs)
     text = (
         f"In Fig. 4 one mixture of h and e has the frequency {abs(fast.real):.1f} Omega, but the "
         f"other only {abs(slow.real):.2f} Omega. The slow one drops out because it is damped, at "
-        f"{-slow.imag:.2f} Omega. So it is the damping that justifies this step, together with "
-        "the weak drive that the paper assumes anyway. Its result is not affected."
+        f"{-slow.imag:.2f} Omega. So it is the damping, which the paper notes earlier but does "
+        "not invoke here, that justifies this step under a weak drive. The result is not affected."
     )
     return Finding(text, graded(*(WORDS.size * abs(energy.real) > 1 for energy in (slow, fast))))
 
@@ -83,9 +84,10 @@ def dyson_series(s: Setups) -> Finding:
     return result._replace(note=note)
 
 
-@claim("Eq. (A26)", "derivation", EXACT)
+@claim("Eq. (A26)", "derivation", WORDS._replace(text="10%, or 1e-9 where it is exact"))
 def leak(s: Setups) -> Finding:
-    """The probability that the two effective jumps do not return is the leak through gamma_he."""
+    """The probability that the two effective jumps do not return is the leak through gamma_he,
+    which is negligible beside gamma_eg."""
     H_tilde, V, _ = by_inversion.pieces(*s.small)
     response = np.linalg.solve(H_tilde, V)
     _, L_hg, L_eg = qb.effective_operators(*s.small)
@@ -93,7 +95,10 @@ def leak(s: Setups) -> Finding:
         2 * (V.conj().T @ response).diagonal().imag - (L_hg.dag() * L_hg + L_eg.dag() * L_eg).diag()
     )
     leaked = s.small[0].gamma_he * abs(response[4:].diagonal()) ** 2
-    return identity("The missing probability and the leak", missing, leaked)
+    same = identity("The missing probability and the leak", missing, leaked)
+    share = leaked.max() / s.small[0].gamma_eg
+    text = f"{same.computed} With the charger of Fig. 6, its rate is up to {share:.1%} of gamma_eg."
+    return Finding(text, every(same.verdict == REPRODUCED, share < WORDS.size))
 
 
 @claim("Eqs. (A30)-(A36)", "derivation", AS_STATED)
@@ -129,8 +134,8 @@ def fourth_order_is_small(s: Setups) -> Finding:
         "of the best rate."
     )
     note = (
-        "Sec. III does not repeat the condition on the rung. On the other rungs of these batteries "
-        f"the discharge is up to {max(anywhere):.1%}."
+        "Sec. III does not repeat the condition on the rung. Below the top level of these "
+        f"batteries, the ratio of Eq. (A35) is up to {max(anywhere):.1%}."
     )
     # On level 0 the first ratio is gamma_he / gamma_hg exactly: rounding must not decide.
     small = (max(x) < WORDS.size + EXACT.size for x in (dephasing, optimal))

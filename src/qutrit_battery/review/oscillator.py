@@ -37,8 +37,8 @@ def _most_efficient_rungs(case: Case) -> int:
 
 @claim("Sec. V, Fig. 8", "oscillator", WORDS)
 def no_coupling_suits_many(s: Setups) -> Finding:
-    """Unlike for the spin, one can hardly find a coupling that is nearly optimal whatever the
-    level, since the optimal g keeps falling."""
+    """Unlike for the spin, one can hardly find a coupling that is optimal and nearly independent of
+    the level, since the optimal g keeps falling."""
     optima, for_spin = np.array(_optima(s.unquenched)), np.array(_optima(s.spin_middle))
     most, spins = _most_efficient_rungs(s.unquenched), _most_efficient_rungs(s.spin_middle)
     text = (
@@ -160,7 +160,7 @@ def oscillator_holds(s: Setups) -> Finding:
     note = (
         "The paper's text lists no temperatures for Fig. 11, so it may have tried only hot starts. "
         f"From the ground state the energy meets the bound, with {s.quenched.steady.energy / N:.4f}"
-        ". So does the effective model, but that fills completely, and cannot be the source of "
-        "a number below 1."
+        ". So does the effective model, but its steady value is exactly 1, so it gives the paper's "
+        "number only if it is read off at a finite time."
     )
     return Finding(text, graded(*(share > 0.994 for share in held)), note)

@@ -147,7 +147,7 @@ def middle_overtakes(s: Setups) -> Finding:
     ends = [case.full.ergotropy[-1] / N for case in (middle, bottom)]
     text = (
         f"At the end of our Fig. 6 the spin has {ends[0]:.1%} of the maximal ergotropy with the "
-        f"coupling for m = 0, and {ends[1]:.1%} with that for m = -J. The second leads in "
+        f"coupling for m = 0, and {ends[1]:.1%} with that for m = -J. The latter leads in "
         f"ergotropy until the time {crossing:.0f}, by up to {-lead.min() / N:.1%} of the maximum."
     )
     return Finding(text, every(lead.min() < -SOLVER.size, ends[0] - ends[1] > WORDS.size))

@@ -186,12 +186,13 @@ def charger_stays_low(s: Setups) -> Finding:
     runs = (qb.charge(*case.system(), np.union1d(start_up, case.times)) for case in s.batteries)
     peak = max((1 - run.charger_populations[:, 0]).max() for run in runs)
     return Finding(
-        f"With any of the three batteries, the chance that it is excited peaks at {peak:.1%}.",
+        "In the cold runs of Figs. 4, 7 and 11, the chance that it is excited peaks at "
+        f"{peak:.1%}.",
         every(peak < WORDS.size),
     )
 
 
-@claim("Sec. III", "review", DECADE)
+@claim("Sec. III", "review", DECADE._replace(text=f"{DECADE.text}, and the nearest 0.05 in flux"))
 def fluxonium(_: Setups) -> Finding:
     """In a fluxonium at a flux of about 0.05 to 0.15, gamma_he is of the order of gamma_eg, and
     gamma_hg is an order of magnitude larger."""

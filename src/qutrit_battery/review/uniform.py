@@ -120,12 +120,17 @@ def top_level_populations(s: Setups) -> Finding:
 
 @claim("Fig. 4", "effective", WORDS)
 def thermal_starts_rise(s: Setups) -> Finding:
-    """From thermal starts, energy and ergotropy both rise monotonically."""
+    """From thermal starts, energy and ergotropy both rise monotonically, and end at their
+    maximum."""
     curves = np.array([(c.full.energy, c.full.ergotropy) for c in s.fig4.thermal])
     fall = (np.maximum.accumulate(curves, axis=-1) - curves).max()
     gain = (curves[..., -1] - curves[..., 0]).min()
-    text = f"For beta = {BETAS_TEXT}, each curve gains {gain:.1f} or more, and {falls(fall)}."
-    return Finding(text, every(fall < WORDS.size * N, gain > WORDS.size * N))
+    end = curves[..., -1].min() / N
+    text = (
+        f"For beta = {BETAS_TEXT}, each curve gains {gain:.1f} or more, and {falls(fall)}. At the "
+        f"end of our figure each has at least {end:.1%} of its maximum."
+    )
+    return Finding(text, every(fall < WORDS.size * N, gain > WORDS.size * N, 1 - end < WORDS.size))
 
 
 @claim("Fig. 4", "effective", WORDS)
@@ -177,10 +182,9 @@ def marginal_gamma_he(s: Setups) -> Finding:
     return Finding(text, graded(*(effect < WORDS.size for effect in effects)), note)
 
 
-@claim("Sec. III, Fig. 2", "effective", WORDS)
+@claim("Sec. III, Fig. 2", "effective", WORDS, PARTLY)
 def charging_dominates(s: Setups) -> Finding:
-    """Discharging is of higher order, so charging dominates. Later passages add the conditions:
-    gamma_eg near gamma_he, both far below gamma_hg, delta far below Delta, and an optimal g."""
+    """Discharging is one order higher than charging, and so charging dominates."""
     c = s.fig4.charger
     grid = itertools.product((-0.1, 0, 0.1), (0.5, 1, 2), (1, 10))
     inside = [
@@ -193,19 +197,20 @@ def charging_dominates(s: Setups) -> Finding:
     outside = s.fig4.but(delta=0.2)
     text = (
         "Where charging dominates, each level ends with more population than the one below. With "
-        "the couplings that the paper recommends, the factor is at least "
-        f"{listed(on_ladders, '.1f')} for {THREE}. On a long uniform ladder it is at least "
-        f"{bias:.1f} for {len(inside)} chargers, which have delta up to a tenth of Delta, gamma_he "
-        "from half to twice gamma_eg, and gamma_hg at 10 or 100 times gamma_eg. The claims of the "
-        "appendix test whether the way down is also negligible."
+        "the couplings that the paper recommends it does, by a factor of at least "
+        f"{listed(on_ladders, '.1f')} for {THREE}. But the count of orders is not the reason: the "
+        "way down has one more stage, and yet both rates go as Omega squared. On the top rung of "
+        f"the unquenched oscillator of Fig. 10, the factor is {unquenched:.2f}."
     )
     note = (
-        "Counting orders alone does not establish this, since the way down has one more stage, "
-        "and yet both rates go as Omega squared. The unquenched oscillator is far from its optimum "
-        f"at the top, and there the factor is {unquenched:.2f}. Outside the paper's conditions the "
-        "current can even reverse. For Fig. 4 with delta = 0.2, which is twice Delta, and its "
-        "optimal g, Eq. (15) "
+        "Later passages of the paper give conditions that do the work: gamma_eg near gamma_he, "
+        "both far below gamma_hg, delta far below Delta, and an optimal g. On a long uniform "
+        f"ladder the factor is at least {bias:.1f} for {len(inside)} chargers that meet them, with "
+        "delta up to a tenth of Delta, gamma_he from half to twice gamma_eg, and gamma_hg at 10 or "
+        "100 times gamma_eg. Outside them the current can even reverse. For Fig. 4 with "
+        "delta = 0.2, which is twice Delta, and its optimal g, Eq. (15) "
         f"gives {qb.effective_rates(outside.charger, outside.battery, outside.g)[0]:+.1e}, while "
         f"the exact current is {qb.steady_current(outside.charger, outside.g):+.1e}."
     )
-    return Finding(text, every(np.greater([bias, *on_ladders], 1 + WORDS.size)), note)
+    dominates = np.greater([*on_ladders, unquenched], 1 + WORDS.size)
+    return Finding(text, graded(*dominates), note)
