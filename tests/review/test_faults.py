@@ -132,7 +132,6 @@ FAULTS = {
         other_chargers(g=1, gamma_he=0),
         "maximal-ergotropy misprint-missing-g misprint-reversed-jump",
     ),
-    "faint leak": (other_chargers(gamma_he=1e-4), "charging-dominates"),
     "strong drive": (
         other_chargers(Omega=0.1),
         "weak-drive-condition charger-stays-low stronger-drive-is-faster ergotropy-kink "
@@ -140,7 +139,7 @@ FAULTS = {
     ),
     "strong leak": (
         other_chargers(gamma_he=0.3),
-        "thermal-starts-rise insensitive-to-beta oscillator-holds "
+        "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds "
         "no-backflow quench-accelerates bottom-matches unquenched-matches "
         "marginal-gamma-he fourth-order-is-small",
     ),

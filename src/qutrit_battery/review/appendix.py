@@ -134,8 +134,8 @@ def fourth_order_is_small(s: Setups) -> Finding:
         "of the best rate."
     )
     note = (
-        "Sec. III does not repeat the condition on the rung. Below the top level of these "
-        f"batteries, the ratio of Eq. (A35) is up to {max(anywhere):.1%}."
+        "Sec. III points to the appendix, but does not repeat its condition on the rung. Below the "
+        f"top level of these batteries, the ratio of Eq. (A35) is up to {max(anywhere):.1%}."
     )
     # On level 0 the first ratio is gamma_he / gamma_hg exactly: rounding must not decide.
     small = (max(x) < WORDS.size + EXACT.size for x in (dephasing, optimal))

@@ -13,6 +13,7 @@ Results = Sequence[Mapping[str, str]]
 CONCLUSIONS = {
     "Energy flows one way into the battery, and stays there with the charger still coupled.": (
         "no-backflow",
+        "charging-dominates",
     ),
     "From any start, the battery can be stabilised in the state of maximal ergotropy.": (
         "maximal-ergotropy",

@@ -82,14 +82,16 @@ def any_initial_state(s: Setups) -> Finding:
 
 @claim("Abstract, Secs. III and VI", "conclusion", AS_STATED, PARTLY)
 def maximal_ergotropy(s: Setups) -> Finding:
-    """The battery can be stabilised in the state of maximal ergotropy, its top level."""
+    """From any start, and as long as the charger is coupled, the battery can be stabilised in the
+    state of maximal ergotropy, its top level."""
     held, top = np.transpose([(x.held, x.steady.populations[-1]) for x in s.batteries])
     without = min(x.but(gamma_he=0).steady.populations[-1] for x in s.batteries)
     twice, never = s.quenched.but(taus=[500, 1000]), s.unquenched.steady.populations
     text = (
         f"From an empty start, {THREE} hold {listed(held, '.1%')} of the maximal ergotropy, where "
-        "the paper reports more than 99.5% for the spin and 99.4% for the oscillator. We take the "
-        "lower of these as the bar. The oscillator has the one quench of Fig. 11."
+        "the paper reports, for thermal starts, more than 99.5% for the spin and 99.4% for the "
+        "oscillator. We take the lower of these as the bar. The oscillator has the one quench of "
+        "Fig. 11."
     )
     note = (
         f"The top levels of {THREE} have {listed(top, '.0%')} of the population, or {without:.0%} "
@@ -128,14 +130,14 @@ def full_equation(s: Setups) -> Finding:
 
 @claim("Sec. III, Figs. 3-11", "effective", WORDS)
 def weak_drive_condition(s: Setups) -> Finding:
-    """The theory is used where the drive is weak: Omega < gamma_eg, and Omega is far below
+    """The theory is meant for a weak drive, where Omega < gamma_eg, and Omega is far below
     Delta."""
     weaker, stronger = s.fig3.charger, s.quenched.charger
     first, later = (c.Omega / c.gamma_eg for c in (weaker, stronger))
     detuned = stronger.Omega / abs(stronger.Delta)
     text = (
         f"Omega / gamma_eg is {first:g} in Figs. 3c and 4. In Figs. 5-11 it is {later:g}, at the "
-        "edge of this rule of thumb, and in Figs. 6, 7, 10 and 11 the paper shows the full "
+        "edge of the condition, and in Figs. 6, 7, 10 and 11 the paper shows the full "
         f"equation beside the effective one. Omega / Delta is at most {detuned:g}."
     )
     note = "Taken as a strict inequality, the first condition is not met in Figs. 5-11."

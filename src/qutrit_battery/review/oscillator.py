@@ -121,9 +121,10 @@ def slight_overestimate(s: Setups) -> Finding:
     gaps = np.array([case.gap("ergotropy") for case in cases])
     ahead = all((case.effective.energy >= case.full.energy).all() for case in cases)
     text = (
-        f"For quenches at 500 and 1000 its ergotropy is off by up to {listed(gaps, '.1%')}, and it "
-        f"is {'always' if ahead else 'not always'} ahead. Here each model takes its new coupling "
-        "from its own mean level, whereas in our Fig. 10 both follow one schedule."
+        f"For quenches at 500 and 1000 its ergotropy is off by up to {listed(gaps, '.1%')} of the "
+        f"full charge, and it is {'always' if ahead else 'not always'} ahead. Here each model "
+        "takes its new coupling from its own mean level, whereas in our Fig. 10 both follow one "
+        "schedule."
     )
     return Finding(text, every(gaps < WORDS.size, ahead))
 
@@ -154,11 +155,11 @@ def oscillator_holds(s: Setups) -> Finding:
     enough = [beta for beta in betas if s.quenched.but(beta=beta).held > 0.994]
     text = (
         f"The full model holds {listed(held, '.4f')} for beta = {BETAS_TEXT}, so the paper's bound "
-        f"is met for beta up to about {max(enough, default=0):g}. We take the paper's temperatures "
-        "to include zero, as they do in its Fig. 4."
+        f"is met for beta up to about {max(enough, default=0):g}. The paper gives no "
+        "temperatures, but it states the bound for a value that it calls insensitive to them."
     )
     note = (
-        "The paper's text lists no temperatures for Fig. 11, so it may have tried only hot starts. "
+        "The paper may have tried only hot starts. "
         f"From the ground state the energy meets the bound, with {s.quenched.steady.energy / N:.4f}"
         ". So does the effective model, but its steady value is exactly 1, so it gives the paper's "
         "number only if it is read off at a finite time."

@@ -182,9 +182,9 @@ def marginal_gamma_he(s: Setups) -> Finding:
     return Finding(text, graded(*(effect < WORDS.size for effect in effects)), note)
 
 
-@claim("Sec. III, Fig. 2", "effective", WORDS, PARTLY)
+@claim("Sec. III, Fig. 2", "effective", WORDS)
 def charging_dominates(s: Setups) -> Finding:
-    """Discharging is one order higher than charging, and so charging dominates."""
+    """Discharging is one order higher in the perturbation series, and so charging dominates."""
     c = s.fig4.charger
     grid = itertools.product((-0.1, 0, 0.1), (0.5, 1, 2), (1, 10))
     inside = [
@@ -192,25 +192,29 @@ def charging_dominates(s: Setups) -> Finding:
         for x, y, z in grid
     ]
     bias = min(qb.rung_bias(case.charger, case.battery, case.g)[0] for case in inside)
-    ladders = [case.steady.populations for case in (*s.batteries, s.unquenched)]
-    *on_ladders, unquenched = (np.min(p[1:] / p[:-1]) for p in ladders)
+    cases = *s.batteries, s.fig4.but(gamma_he=c.gamma_he / 10), s.unquenched
+    ladders = [case.steady.populations for case in cases]
+    *on_ladders, fainter, unquenched = (np.min(p[1:] / p[:-1]) for p in ladders)
     outside = s.fig4.but(delta=0.2)
     text = (
         "Where charging dominates, each level ends with more population than the one below. With "
         "the couplings that the paper recommends it does, by a factor of at least "
-        f"{listed(on_ladders, '.1f')} for {THREE}. But the count of orders is not the reason: the "
-        "way down has one more stage, and yet both rates go as Omega squared. On the top rung of "
-        f"the unquenched oscillator of Fig. 10, the factor is {unquenched:.2f}."
+        f"{listed(on_ladders, '.1f')} for {THREE}. The extra order is a jump at the rate gamma_he, "
+        "and it does suppress the way down: with a tenth of that rate, the uniform ladder's factor "
+        f"is {fainter:.0f}."
     )
     note = (
-        "Later passages of the paper give conditions that do the work: gamma_eg near gamma_he, "
-        "both far below gamma_hg, delta far below Delta, and an optimal g. On a long uniform "
-        f"ladder the factor is at least {bias:.1f} for {len(inside)} chargers that meet them, with "
-        "delta up to a tenth of Delta, gamma_he from half to twice gamma_eg, and gamma_hg at 10 or "
-        "100 times gamma_eg. Outside them the current can even reverse. For Fig. 4 with "
+        "The extra order is not one of Omega, so a weaker drive does not suppress it. How small it "
+        "is depends on conditions that the paper gives later: gamma_eg near gamma_he, both far "
+        "below gamma_hg, delta far below Delta, and an optimal g. On a long uniform ladder the "
+        f"factor is at least {bias:.1f} for {len(inside)} chargers that meet them, with delta up "
+        "to a tenth of Delta, gamma_he from half to twice gamma_eg, and gamma_hg at 10 or 100 "
+        "times gamma_eg. The unquenched oscillator is far from its optimum at the top, which it "
+        "does not reach within our Fig. 10, and on its last rung the factor is "
+        f"{unquenched:.2f}. Outside the conditions the current can even reverse. For Fig. 4 with "
         "delta = 0.2, which is twice Delta, and its optimal g, Eq. (15) "
         f"gives {qb.effective_rates(outside.charger, outside.battery, outside.g)[0]:+.1e}, while "
         f"the exact current is {qb.steady_current(outside.charger, outside.g):+.1e}."
     )
-    dominates = np.greater([*on_ladders, unquenched], 1 + WORDS.size)
-    return Finding(text, graded(*dominates), note)
+    first_order = abs(fainter / on_ladders[0] / 10 - 1) < WORDS.size
+    return Finding(text, every(np.greater(on_ladders, 1 + WORDS.size), first_order), note)
