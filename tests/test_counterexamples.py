@@ -106,3 +106,13 @@ def test_device_equal_rungs_fill_with_the_natural_decays():
     eg, he, hg = circuit(0.1).capacitive_rates  # per second
     charger = qutrit(3000, 0, 0, hg, eg, he)
     assert held(*charger, EQUAL, 5662, loss=1 / 10e-3) == approx(0.92, abs=5e-3)
+
+
+def test_precision_the_dead_time_is_the_wait_in_e_and_not_that_for_the_drive():
+    def dead_time(g, **values):
+        current, fano = on_a_long_ladder(g, he=0, **{"Omega": 0.005} | values)
+        return (1 - fano) / (2 * current)
+
+    usual = dead_time(0.03536)
+    assert dead_time(0.03536, Omega=0.0015) == approx(usual, rel=0.1)
+    assert dead_time(0.1118, eg=0.1, delta=0.1) < usual / 5
