@@ -121,7 +121,8 @@ def test_the_readme_quotes_the_review():
     found = re.search(r"(?s)## What we found(.*?)##", readme)[1]
     review = text_of(output for cell in cells("review") for output in cell.get("outputs", ()))
     assert not unsupported(typed(found), numbers(review.partition("We could not lay")[0]))
-    assert "five hold and one holds in part" in found and "5 hold and 1 holds in part" in review
+    assert "All six" in found and "All 6 of the paper's main conclusions hold" in review
+    assert "six of its 55" in found and " 6 partly" in review
 
 
 @pytest.mark.parametrize("solution", list(solutions()))

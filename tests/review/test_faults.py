@@ -130,7 +130,7 @@ FAULTS = {
     ),
     "no leak": (
         other_chargers(g=1, gamma_he=0),
-        "maximal-ergotropy misprint-missing-g misprint-reversed-jump",
+        "misprint-missing-g misprint-reversed-jump",
     ),
     "strong drive": (
         other_chargers(Omega=0.1),
@@ -141,7 +141,7 @@ FAULTS = {
         other_chargers(gamma_he=0.3),
         "thermal-starts-rise charging-dominates insensitive-to-beta oscillator-holds "
         "no-backflow quench-accelerates bottom-matches unquenched-matches "
-        "marginal-gamma-he fourth-order-is-small",
+        "maximal-ergotropy marginal-gamma-he fourth-order-is-small",
     ),
 }
 

@@ -55,7 +55,7 @@ def fast_excited_states(s: Setups) -> Finding:
         f"In Fig. 4 one mixture of h and e has the frequency {abs(fast.real):.1f} Omega, but the "
         f"other only {abs(slow.real):.2f} Omega. The slow one drops out because it is damped, at "
         f"{-slow.imag:.2f} Omega. So it is the damping, which the paper notes earlier but does "
-        "not invoke here, that justifies this step under a weak drive. The result is not affected."
+        "not name here, that justifies this step under a weak drive. The result is not affected."
     )
     return Finding(text, graded(*(WORDS.size * abs(energy.real) > 1 for energy in (slow, fast))))
 
@@ -116,8 +116,9 @@ def fourth_order_helps(s: Setups) -> Finding:
 
 @claim("Sec. III, Eqs. (A32), (A35)", "derivation", WORDS)
 def fourth_order_is_small(s: Setups) -> Finding:
-    """The added dephasing and the discharge are negligible beside the second-order rates. For the
-    discharge, the appendix asks for a nearly optimal rung."""
+    """With the paper's proportions of rates and detunings, the added dephasing and the discharge
+    are negligible beside the second-order rates. For the discharge the appendix, though not
+    Sec. III, also asks for a nearly optimal rung."""
     dephasing, optimal, anywhere = [], [], []
     for case in s.batteries:
         charger, battery, schedule = case.system()

@@ -77,6 +77,8 @@ def conclusions(results: Results) -> list[dict[str, Any]]:
 def headline(results: Results) -> str:
     """One sentence on how many of the main conclusions hold."""
     counts = Counter(row["verdict"] for row in conclusions(results))
+    if set(counts) == {REPRODUCED}:
+        return f"All {counts.total()} of the paper's main conclusions hold."
     parts = []
     for verdict, outcome in reversed(OUTCOMES.items()):
         if counts[verdict]:

@@ -11,7 +11,6 @@ from .claim import (
     AS_STATED,
     EXACT,
     NO_TEST,
-    PARTLY,
     SELF_CHECK,
     SOLVER,
     UNTESTABLE,
@@ -24,7 +23,7 @@ from .claim import (
     identity,
     listed,
 )
-from .setups import THREE, Case, N, Setups
+from .setups import EVERY_BETA, THREE, Case, N, Setups
 
 EMPTY, FULL = np.eye(N + 1)[[0, N]]
 LATE = 2e6  # in 1/E_B: over six times what the slowest of the three takes to settle
@@ -68,7 +67,7 @@ def any_initial_state(s: Setups) -> Finding:
         f"maximum for {THREE}. We start each battery empty, full, infinitely hot and in a "
         "superposition of its two lowest levels. Any other start matters only through the "
         "oscillator's coupling after the quench, and whichever level that is tuned for, the "
-        f"oscillator holds at least {lowest:.1%}."
+        f"oscillator holds no less than {lowest:.2%}."
     )
     empty, full = ends[2][:2]
     note = (
@@ -80,26 +79,33 @@ def any_initial_state(s: Setups) -> Finding:
     return Finding(text, graded(*(spreads < WORDS.size), 1 - lowest < WORDS.size), note)
 
 
-@claim("Abstract, Secs. III and VI", "conclusion", AS_STATED, PARTLY)
+@claim("Abstract, Secs. III and VI", "conclusion", AS_STATED)
 def maximal_ergotropy(s: Setups) -> Finding:
     """From any start, and as long as the charger is coupled, the battery can be stabilised in the
     state of maximal ergotropy, its top level."""
-    held, top = np.transpose([(x.held, x.steady.populations[-1]) for x in s.batteries])
+    twice = s.quenched.but(taus=[500, 1000])
+    cases = s.fig4, s.spin_middle, twice
+    held, top = np.transpose([(x.held, x.steady.populations[-1]) for x in cases])
+    warm = min(twice.but(beta=beta).held for beta in EVERY_BETA)
     without = min(x.but(gamma_he=0).steady.populations[-1] for x in s.batteries)
-    twice, never = s.quenched.but(taus=[500, 1000]), s.unquenched.steady.populations
     text = (
-        f"From an empty start, {THREE} hold {listed(held, '.1%')} of the maximal ergotropy, where "
-        "the paper reports, for thermal starts, more than 99.5% for the spin and 99.4% for the "
-        "oscillator. We take the lower of these as the bar. The oscillator has the one quench of "
-        "Fig. 11."
+        "From an empty start, the uniform ladder, the spin and an oscillator with two quenches "
+        f"hold {listed(held, '.1%')} of the maximal ergotropy. Our bar is 99.4%, the lowest value "
+        "that the paper itself reports. This claim leaves the oscillator's schedule open, and we "
+        "quench at 500 and 1000, as Sec. V proposes with Fig. 9b. With them it holds no less "
+        f"than {warm:.2%} from zero to infinite temperature, and the other two end in one "
+        "state from any start. "
+        f"The top levels have {listed(top, '.0%')} of the population, or "
+        f"{without:.0%} without the unwanted decay."
     )
+    once, never = s.quenched, s.unquenched.steady.populations
     note = (
-        f"The top levels of {THREE} have {listed(top, '.0%')} of the population, or {without:.0%} "
-        "without the unwanted decay. A second quench at 1000 raises the oscillator's to "
-        f"{twice.steady.populations[-1]:.0%}, and its ergotropy to {twice.held:.1%}. With no "
-        f"quench its top level has only {never[-1]:.0%}, and the level below has {never[-2]:.0%}."
+        f"With the one quench of Fig. 11, an empty start leads to {once.held:.1%} of the maximal "
+        f"ergotropy, and to {once.steady.populations[-1]:.0%} on the top level. A second quench "
+        f"raises the latter to {top[2]:.0%}. With no quench the top level has only "
+        f"{never[-1]:.0%}, and the level below has {never[-2]:.0%}."
     )
-    return Finding(text, graded(*(held > 0.994)), note)
+    return Finding(text, graded(*(held > 0.994), warm > 0.994), note)
 
 
 @claim("Eqs. (1)-(3)", "model", EXACT)

@@ -155,11 +155,11 @@ def oscillator_holds(s: Setups) -> Finding:
     enough = [beta for beta in betas if s.quenched.but(beta=beta).held > 0.994]
     text = (
         f"The full model holds {listed(held, '.4f')} for beta = {BETAS_TEXT}, so the paper's bound "
-        f"is met for beta up to about {max(enough, default=0):g}. The paper gives no "
+        f"is met for beta up to about {max(enough, default=0):g}. The paper's text gives no "
         "temperatures, but it states the bound for a value that it calls insensitive to them."
     )
     note = (
-        "The paper may have tried only hot starts. "
+        "The paper's Fig. 11, which we have not seen, may show only hot starts. "
         f"From the ground state the energy meets the bound, with {s.quenched.steady.energy / N:.4f}"
         ". So does the effective model, but its steady value is exactly 1, so it gives the paper's "
         "number only if it is read off at a finite time."
