@@ -124,6 +124,11 @@ def test_oscillator_the_last_coupling_carries_the_memory_of_the_start():
     assert hot_with_colds < held(FIG_6, OSCILLATOR, warm) - 0.005
 
 
+def test_derivation_the_discharge_is_a_little_faster_below_the_top():
+    *_, lower, top = qb.fourth_order_rates(FIG_3.replace(gamma_he=0.01), UNIFORM, G_6).decay
+    assert 1.1 < lower / top < 1.2
+
+
 def test_derivation_what_the_fourth_order_misses_takes_two_leaks():
     def missed(gamma_he):
         system = qb.Charger(1e-5, gamma_he=gamma_he), qb.Battery.uniform(10), G_3, 5e9
