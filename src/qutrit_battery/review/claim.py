@@ -57,7 +57,8 @@ RULES = (
     "**A claim about a figure is judged on the axis of our version of that figure,** since we do "
     "not have the paper's axes. A claim about the steady state is judged in the steady state.",
     "**A claim about all batteries is tested on all three,** each with the coupling that the paper "
-    "recommends and with gamma_he = gamma_eg, as in Figs. 4, 7 and 11.",
+    "recommends and with gamma_he = gamma_eg, as in Figs. 4, 7 and 11. The claim on maximal "
+    "ergotropy says *can be*, and there we give the oscillator a second quench.",
     "**A main conclusion gets the weakest verdict** among the claims that test it directly. "
     "That selection is ours, and the table names it. A conclusion may hold even if a step "
     "towards it holds only in part, and misprints do not count against it.",

@@ -40,8 +40,8 @@ CAVEATS = {
     "maximal-ergotropy": "From an empty start, the oscillator with one quench ends with only 74% "
     "on its top level.",
     "series-sums": "The golden-rule series does not converge at the paper's optimal coupling.",
-    "oscillator-holds": "The quenched oscillator holds the paper's 0.994 of the maximal ergotropy "
-    "only from a hot start.",
+    "oscillator-holds": "With one quench, the oscillator holds the paper's 0.994 of the maximal "
+    "ergotropy only from a hot start.",
     "middle-deviates": "For the spin, the effective equation is only a rough guide at the "
     "recommended coupling. The paper reports a moderate deviation.",
     "marginal-gamma-he": "The unwanted decay costs little charge, but some time.",

@@ -8,7 +8,6 @@ import qutrit_battery as qb
 from ..analysis import outcomes
 from ..validation import Array
 from .claim import (
-    AS_STATED,
     EXACT,
     NO_TEST,
     SELF_CHECK,
@@ -16,6 +15,7 @@ from .claim import (
     UNTESTABLE,
     WORDS,
     Finding,
+    Tolerance,
     claim,
     every,
     falls,
@@ -26,6 +26,7 @@ from .claim import (
 from .setups import EVERY_BETA, THREE, Case, N, Setups
 
 EMPTY, FULL = np.eye(N + 1)[[0, N]]
+BAR = Tolerance(0.006, "0.6%", "what the paper itself accepts as maximal, in Sec. V")
 LATE = 2e6  # in 1/E_B: over six times what the slowest of the three takes to settle
 
 
@@ -79,7 +80,7 @@ def any_initial_state(s: Setups) -> Finding:
     return Finding(text, graded(*(spreads < WORDS.size), 1 - lowest < WORDS.size), note)
 
 
-@claim("Abstract, Secs. III and VI", "conclusion", AS_STATED)
+@claim("Abstract, Secs. III and VI", "conclusion", BAR)
 def maximal_ergotropy(s: Setups) -> Finding:
     """From any start, and as long as the charger is coupled, the battery can be stabilised in the
     state of maximal ergotropy, its top level."""
@@ -92,9 +93,9 @@ def maximal_ergotropy(s: Setups) -> Finding:
         "From an empty start, the uniform ladder, the spin and an oscillator with two quenches "
         f"hold {listed(held, '.1%')} of the maximal ergotropy. Our bar is 99.4%, the lowest value "
         "that the paper itself reports. This claim leaves the oscillator's schedule open, and we "
-        "quench at 500 and 1000, as Sec. V proposes with Fig. 9b. With them it holds no less "
-        f"than {warm:.2%} from zero to infinite temperature, and the other two end in one "
-        "state from any start. "
+        "choose quenches at 500 and 1000, in the window where Sec. V proposes several. With them "
+        f"it holds no less than {warm:.2%} from zero to infinite temperature, and the other two "
+        "end in one state from any start. "
         f"The top levels have {listed(top, '.0%')} of the population, or "
         f"{without:.0%} without the unwanted decay."
     )
@@ -105,7 +106,7 @@ def maximal_ergotropy(s: Setups) -> Finding:
         f"raises the latter to {top[2]:.0%}. With no quench the top level has only "
         f"{never[-1]:.0%}, and the level below has {never[-2]:.0%}."
     )
-    return Finding(text, graded(*(held > 0.994), warm > 0.994), note)
+    return Finding(text, graded(*(1 - held < BAR.size), 1 - warm < BAR.size), note)
 
 
 @claim("Eqs. (1)-(3)", "model", EXACT)

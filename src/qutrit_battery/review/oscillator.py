@@ -156,7 +156,8 @@ def oscillator_holds(s: Setups) -> Finding:
     text = (
         f"The full model holds {listed(held, '.4f')} for beta = {BETAS_TEXT}, so the paper's bound "
         f"is met for beta up to about {max(enough, default=0):g}. The paper's text gives no "
-        "temperatures, but it states the bound for a value that it calls insensitive to them."
+        "temperatures for Fig. 11, but it states the bound for a value that it calls insensitive "
+        "to them."
     )
     note = (
         "The paper's Fig. 11, which we have not seen, may show only hot starts. "

@@ -172,7 +172,9 @@ def middle_deviates(s: Setups) -> Finding:
             f"effective model has {effective[worst]:.1f} and the full one {full[worst]:.1f}."
         )
         if abs(effective - full)[worst] >= full[worst]:
-            sentences.append("That error exceeds the quantity itself, which is more than moderate.")
+            sentences.append(
+                "That gap exceeds the full model's value, which is more than moderate."
+            )
     lead = 1 - case.time(0.5, "effective") / case.time(0.5)
     note = (
         "The curves are steep there. Measured in time the deviation is milder: the effective model "

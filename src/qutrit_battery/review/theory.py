@@ -202,8 +202,9 @@ def fluxonium(_: Setups) -> Finding:
     found = fluxes[holds][[0, -1]] if holds.any() else np.zeros(0)
     nearest, papers = abs(np.log(he)).argmin(), (0.05 <= fluxes) & (fluxes <= 0.15)
     text = (
-        "The paper names no circuit and no noise. With those described below, the fluxes between "
-        f"which both statements hold are {listed(found, 'g')}. The paper gives its range roughly, "
+        "The paper cites two works, but itself gives no circuit values and no noise. With those "
+        "described below, the fluxes between which both statements hold are "
+        f"{listed(found, 'g')}. The paper gives its range roughly, "
         "so we compare the ends to the nearest 0.05. At the flux "
         f"{fluxes[nearest]:g}, gamma_he / gamma_eg is {he[nearest]:.1f} and gamma_hg / gamma_eg "
         f"is {hg[nearest]:.1f}, where its simulations have 1 and 10."
