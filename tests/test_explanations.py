@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import qutip
 from pytest import approx
+from scipy.linalg import expm
 from systems import collective, pair, qutrit_operators
 
 import qutrit_battery as qb
@@ -554,6 +555,25 @@ def test_spin_a_weak_drive_removes_two_thirds_of_the_gap_and_the_leak_makes_the_
 
     weak = FIG_6.replace(Omega=5e-4)
     assert gap(weak) / gap(FIG_6) == approx(1 / 3, abs=0.02) and gap(weak.replace(gamma_he=0)) < 0.1
+
+
+def test_spin_both_the_occupation_and_the_level_shift_make_the_gap():
+    times, x = np.linspace(0, 1.5e5, 101), (MIDDLE * SPIN.ladder) ** 2
+    full = qb.charge(FIG_6, SPIN, MIDDLE, times).ergotropy
+
+    def amplitudes(shift):
+        Delta, delta = FIG_6.Delta_tilde - shift, FIG_6.delta_tilde - shift
+        return np.array([-delta + 0 * x, np.sqrt(x)]) * FIG_6.Omega / (Delta * delta - x)
+
+    def gap(in_e):
+        rates = FIG_6.gamma_eg * in_e
+        climb = np.diag(rates, -1) - np.diag([*rates, 0])
+        return max([qb.ergotropy(expm(t * climb)[:, 0]) for t in times] - full)
+
+    c_h, c_e = amplitudes(0)
+    busy = gap(abs(c_e) ** 2 / (1 + abs(c_e) ** 2 + abs(c_h) ** 2))
+    shifted = gap(abs(amplitudes(FIG_6.Omega * c_h.real)[1]) ** 2)
+    assert gap(abs(c_e) ** 2) == approx(16.9, abs=0.1) and 10 < shifted < busy < 13
 
 
 def test_oscillator_a_weaker_last_coupling_climbs_back_faster():

@@ -207,9 +207,10 @@ def cause_of_deviation(s: Setups) -> Finding:
     cases = s.spin_middle, faint, faint.but(gamma_he=0)
     gaps = [max(case.gap("energy"), case.gap("ergotropy")) for case in cases]
     text = (
-        "That accounts for most of it: a ten times weaker drive cuts the largest deviation from "
-        f"{gaps[0]:.1%} to {gaps[1]:.1%} of the full charge. The rest comes from the neglected "
-        f"gamma_he: with the weaker drive and without that decay, {gaps[2]:.1%} remains."
+        "A ten times weaker drive, which keeps the charger in its ground state and also shifts its "
+        f"levels less, cuts the largest deviation from {gaps[0]:.1%} to {gaps[1]:.1%} of the full "
+        "charge. The rest comes from the neglected gamma_he: with the weaker drive and without "
+        f"that decay, {gaps[2]:.1%} remains."
     )
     return Finding(text, graded(gaps[1] < gaps[0] - WORDS.size, gaps[1] < WORDS.size))
 
