@@ -12,6 +12,8 @@ def main() -> int:
         signal.signal(signal.SIGINT, _stop)
     gc.set_threshold(100_000)  # imports and figures make many objects and little garbage
     sys.setswitchinterval(0.0005)  # a thread that draws must not hold up the one that sends cells
+    # Even a progress bar may start a Python, which would import a user's own signal.py from here.
+    os.environ["PYTHONSAFEPATH"] = "1"
     from qutrit_battery.commands import cli
 
     status = cli.main()
