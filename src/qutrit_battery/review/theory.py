@@ -204,7 +204,7 @@ def fluxonium(_: Setups) -> Finding:
     text = (
         "The paper cites two works, but itself gives no circuit values and no noise. With those "
         "described below, the fluxes between which both statements hold are "
-        f"{listed(found, 'g')}. The paper gives its range roughly, "
+        f"{listed(found, 'g')}. The paper's range is a rough one, "
         "so we compare the ends to the nearest 0.05. At the flux "
         f"{fluxes[nearest]:g}, gamma_he / gamma_eg is {he[nearest]:.1f} and gamma_hg / gamma_eg "
         f"is {hg[nearest]:.1f}, where its simulations have 1 and 10."
