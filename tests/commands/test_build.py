@@ -67,6 +67,14 @@ def test_a_build_marks_an_edited_chapter_and_ignores_a_users_files(write, tmp_pa
     assert round(float(qb.sweep({"N": 10}, workers=1).charging_time)) == 69898
 
 
+def test_the_line_that_opens_a_fold_holds_no_link(write, tmp_path):
+    write(text=f"{TEXT}\n\n<details><summary>\n\nOn Eq. (4)\n\n</summary>\n\nEq. (4)\n\n</details>")
+    assert main(["build", "--out", str(tmp_path / "out")]) == 0
+    page = (tmp_path / "out/book/custom.html").read_text(encoding="utf-8")
+    line, body = re.search(r"(?s)<details><summary>(.*?)</summary>(.*?)</details>", page).groups()
+    assert "href" not in line and "#eq-4" in body
+
+
 def test_plain_jupyter_book_sees_a_change_outside_the_notebook(write, tmp_path):
     write(code=f"print(open({str(tmp_path / 'word')!r}).read())")
     for word in ("yesterday", "afterwards"):

@@ -140,9 +140,15 @@ def _is_prose(node: Any) -> bool:
     if isinstance(node.parent, nodes.strong) and CAPTION.match(node):
         return False
     while node := node.parent:
-        if isinstance(node, (*NOT_PROSE, addnodes.desc_signature)):
+        if isinstance(node, (*NOT_PROSE, addnodes.desc_signature)) or _opens_a_fold(node):
             return False
     return True
+
+
+def _opens_a_fold(node: nodes.Element) -> bool:
+    """Such a line is one control, so it must not hold a link as well."""
+    before = node.previous_sibling()
+    return isinstance(before, nodes.raw) and before.astext().rstrip().endswith("<summary>")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
