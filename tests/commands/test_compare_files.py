@@ -3,6 +3,7 @@
 import csv
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -57,6 +58,11 @@ def test_named_columns_lie_on_their_curve_and_unnamed_ones_point_to_the_options(
     status, said = compare(text, *options.split())
     assert status == 0 and said.count("(4 points)") == 1 and "full', at 0.00%" in said
     assert "--x" in compare(text)[1]
+
+
+def test_an_overlay_is_not_left_open(compare):
+    before = plt.get_fignums()
+    assert compare(Y_FIRST)[0] == 0 and plt.get_fignums() == before
 
 
 def test_pandas_default_header_is_refused_with_both_readings(compare):

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -48,6 +49,7 @@ def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
     """The panel's lines in the book's style, with the user's points over them."""
     plotting.use_style()
     figure, (ax,) = plotting.panels(1, height=4.6)
+    plt.close(figure)  # it is only saved, and pyplot would keep it for good
     names = list(dict.fromkeys(curve.name for curve in panel.lines))
     for curve in panel.lines:
         label = ", ".join(filter(None, (curve.name, curve.model)))
