@@ -37,10 +37,10 @@ CONCLUSIONS = {
 }
 # Each is shown only while its claim has the documented verdict.
 CAVEATS = {
-    "maximal-ergotropy": "From an empty start, the oscillator with one quench ends with only 74% "
+    "maximal-ergotropy": "From an empty start, the oscillator of Fig. 11 ends with only 74% "
     "on its top level.",
     "series-sums": "The golden-rule series does not converge at the paper's optimal coupling.",
-    "oscillator-holds": "With one quench, the oscillator holds the paper's 0.994 of the maximal "
+    "oscillator-holds": "The oscillator of Fig. 11 holds the paper's 0.994 of the maximal "
     "ergotropy only from a hot start.",
     "middle-deviates": "For the spin, the effective equation is only a rough guide at the "
     "recommended coupling. The paper reports a moderate deviation.",
