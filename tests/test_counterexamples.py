@@ -68,6 +68,29 @@ def test_effective_small_admixtures_are_not_enough_if_the_drive_shifts_the_level
     assert abs(c_e) ** 2 < 0.01 and 0 < 30 * current < 1e-4 * abs(c_e) ** 2
 
 
+def test_effective_the_amplitudes_must_settle_between_scattered_photons_too():
+    Omega, g, gamma_eg = 0.005, 5e-5, 1e-4
+    rate = gamma_eg * (Omega * g / (0.1 * gamma_eg / 4 + g**2)) ** 2  # Eq. (15), on resonance
+    current, _ = on_a_long_ladder(g, Omega=Omega, Delta=0, delta=0, eg=gamma_eg, he=0)
+    assert 40 * rate < gamma_eg / 2 and rate / current == approx(11.2, abs=0.1)
+
+
+def test_review_after_a_later_quench_a_cold_oscillator_meets_the_papers_bound():
+    # What Eq. (26) gives for an empty start, at gamma_eg tau = 500 and 2000.
+    early, late = (held(*qutrit(**FIG_6), OSCILLATOR, g) for g in (0.01138, 0.008234))
+    assert early < 0.994 < late
+
+
+def test_imperfections_a_bath_that_swamps_only_the_drive_leaves_the_exchange_coherent():
+    H, jumps, X = qutrit(1e-4, 0, 0, 0.01, 0.01, 0.01, n_hg=0.5)
+    one, g = qutip.qeye(6), 0.1
+    hop = g * (X & qutip.qdiags([np.ones(5)], [-1]))
+    start, times = qutip.basis([3, 6], [2, 0]), np.arange(3) * np.pi / (2 * g)
+    run = qutip.mesolve((H & one) + hop + hop.dag(), start, times, [L & one for L in jumps])
+    _, there, back = (qutip.expect(qutip.num(6), rho.ptrace(1)) for rho in run.states)
+    assert there > 0.8 and back < 0.15
+
+
 def test_imperfections_a_stronger_drive_outruns_a_warm_bath_on_h_g_too():
     weak, strong = (qutrit(**FIG_6 | {"Omega": x}, n_hg=0.5) for x in (0.01, 0.04))
     assert held(*weak, EQUAL, 0.0357) < 0.5 and held(*strong, EQUAL, 0.0357) > 0.9
