@@ -39,7 +39,7 @@ def test_misprints_are_counted_as_such_and_the_self_check_not_at_all():
 
 
 def test_a_caveat_goes_when_its_claim_comes_out_otherwise():
-    assert "only from a hot start" in verdicts.short_answer(results())
+    assert "only a hot start" in verdicts.short_answer(results())
     assert "hot start" not in verdicts.short_answer(results(oscillator_holds="reproduced"))
 
 

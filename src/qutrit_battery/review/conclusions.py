@@ -40,8 +40,8 @@ CAVEATS = {
     "maximal-ergotropy": "From an empty start, the oscillator of Fig. 11 ends with only 74% "
     "on its top level.",
     "series-sums": "The golden-rule series does not converge at the paper's optimal coupling.",
-    "oscillator-holds": "The oscillator of Fig. 11 holds the paper's 0.994 of the maximal "
-    "ergotropy only from a hot start.",
+    "oscillator-holds": "Among thermal states, only a hot start lets the oscillator of Fig. 11 "
+    "hold the paper's 0.994 of the maximal ergotropy.",
     "middle-deviates": "For the spin, the effective equation is only a rough guide at the "
     "recommended coupling. The paper reports a moderate deviation.",
     "marginal-gamma-he": "The unwanted decay costs little charge, but some time.",
