@@ -4,7 +4,7 @@ import numpy as np
 import qutip
 from pytest import approx
 
-from qutrit_battery import Charger
+from qutrit_battery import Battery, Charger, rung_bias
 from qutrit_battery.analysis.fluxonium import circuit, purcell_loss, with_fourth_level
 
 EQUAL, OSCILLATOR = np.ones(50), np.sqrt(np.arange(1, 51))
@@ -22,15 +22,22 @@ def qutrit(Omega, Delta, delta, hg, eg, he, n_hg=0):
     return H, [rate**0.5 * flip(*step) for step, rate in rates.items()], flip("e", "h")
 
 
-def held(H, jumps, X, ladder, g, loss=0, offset=0):
-    """The steady ergotropy over its maximum. `offset` is the battery's detuning."""
+def steady(H, jumps, X, ladder, g, loss=0, offset=0, a=0):
+    """The battery's steady state. `offset` is its detuning, and `a` its anharmonicity."""
     size = len(ladder) + 1
     A, one, same = qutip.qdiags([ladder], [1]), qutip.qeye(size), qutip.qeye(H.shape[0])
     hop = g * (X & A.dag())
-    whole = (H & one) + offset * (same & qutip.num(size)) + hop + hop.dag()
+    n = same & qutip.num(size)
+    whole = (H & one) + offset * n + a * n * (n - 1) / 2 + hop + hop.dag()
     jumps = [*(L & one for L in jumps), loss**0.5 * (same & A)]
-    rho = qutip.steadystate(whole.to("csr"), [L.to("csr") for L in jumps]).ptrace(1)
-    return (rho.diag().real - rho.eigenenergies()[::-1]) @ np.arange(size) / len(ladder)
+    return qutip.steadystate(whole.to("csr"), [L.to("csr") for L in jumps]).ptrace(1)
+
+
+def held(*system, **options):
+    """The steady ergotropy over its maximum."""
+    rho = steady(*system, **options)
+    levels = np.arange(rho.shape[0])
+    return (rho.diag().real - rho.eigenenergies()[::-1]) @ levels / levels[-1]
 
 
 def counted(H, jumps, up, down):
@@ -123,6 +130,13 @@ def test_device_half_the_coupling_gets_by_with_a_much_shorter_lifetime():
     charger = qutrit(MHz, 10 * MHz, MHz, 1 / 0.016, 1 / 0.16, 1 / 0.16)
     ours, half = (held(*charger, OSCILLATOR, g * MHz, loss=1 / 143) for g in (1, 0.544))
     assert ours < 0.9 < half
+
+
+def test_device_the_populations_need_not_peak_where_the_bias_crosses_one():
+    values = 0.001, 0.1, 0.01, 0.01, 0.001, 0.001
+    bias = rung_bias(Charger(*values), Battery.uniform(35, anharmonicity=0.01), 0.1)
+    p = steady(*qutrit(*values), np.ones(35), 0.1, a=0.01).diag().real
+    assert bias[8] > 1 > bias[10] and 5 * p[9] < min(p[6], p[12])
 
 
 def test_device_equal_rungs_fill_with_the_natural_decays():
