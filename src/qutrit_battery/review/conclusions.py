@@ -42,8 +42,8 @@ CAVEATS = {
     "series-sums": "The golden-rule series does not converge at the paper's optimal coupling.",
     "oscillator-holds": "Among thermal states, only a hot start lets the oscillator of Fig. 11 "
     "hold the paper's 0.994 of the maximal ergotropy.",
-    "middle-deviates": "For the spin, the effective equation is only a rough guide at the "
-    "recommended coupling. The paper reports a moderate deviation.",
+    "middle-deviates": "For a spin that starts empty, the effective equation is only a rough guide "
+    "at the recommended coupling. The paper reports a moderate deviation.",
     "marginal-gamma-he": "The unwanted decay costs little charge, but some time.",
     "plotted-curves": "We could not lay our curves over the paper's.",
 }

@@ -102,9 +102,9 @@ def maximal_ergotropy(s: Setups) -> Finding:
     once, never = s.quenched, s.unquenched.steady.populations
     note = (
         f"With the one quench of Fig. 11, an empty start leads to {once.held:.1%} of the maximal "
-        f"ergotropy, and to {once.steady.populations[-1]:.0%} on the top level. A second quench "
-        f"raises the latter to {top[2]:.0%}. With no quench the top level has only "
-        f"{never[-1]:.0%}, and the level below has {never[-2]:.0%}."
+        f"ergotropy, and to {once.steady.populations[-1]:.0%} on the top level. A second quench, "
+        f"at the time 1000, raises the latter to {top[2]:.0%}. With no quench the top level has "
+        f"only {never[-1]:.0%}, and the level below has {never[-2]:.0%}."
     )
     return Finding(text, graded(*(1 - held < BAR.size), 1 - warm < BAR.size), note)
 
