@@ -35,7 +35,7 @@ def test_the_recipe_makes_the_manifest_and_a_small_fault_shows(tmp_path, monkeyp
     folder = tmp_path / "results/paper"
     report = (folder / "report.html").read_text()
     assert report.count('src="data:image/png') == 11 and 'href="fig03.csv"' in report
-    marks = "main conclusions hold", "caveats", 'id="self-check"', "data:image", "<details"
+    marks = "All 6 of the paper", "caveats", 'id="self-check"', "data:image", "<details"
     places = [report.index(mark) for mark in marks]
     assert places == sorted(places) and "not the book" not in report
     assert report.count("The paper sets") == report.count("We chose") == 9

@@ -20,7 +20,9 @@ from qutrit_battery.parameters.defaults import defaults
 def test_each_assumption_can_break_alone(changes, loss, broken):
     system = qb.Charger(**changes), qb.Battery.uniform(3, loss=loss), 0.035
     rows = validity.assumptions(*system, qb.charge(*system, [1e3, 1e4]))
-    assert [name.partition(":")[0] for name, _, verdict in rows if "broken" in verdict] == broken
+    found = {name.partition(":")[0]: verdict for name, _, verdict in rows if verdict != "holds"}
+    unknown = {"One way": "unknown"} if system[0].imperfections else {}
+    assert found == unknown | dict.fromkeys(broken, "**broken**")
 
 
 @pytest.mark.parametrize(

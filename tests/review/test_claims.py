@@ -71,7 +71,7 @@ def test_each_case_has_the_time_axis_of_its_figure():
 
 def test_the_oscillators_end_depends_on_its_start():
     note = claims.model.any_initial_state.test(claims.Setups()).note
-    assert "0.738" in note and "0.945" in note
+    assert "0.738 on its top level, and from a full one 0.945" in note
 
 
 def test_the_spins_first_inversion_is_far_from_the_bottom():
@@ -82,4 +82,4 @@ def test_the_spins_first_inversion_is_far_from_the_bottom():
 def test_an_empty_list_of_rungs_is_a_verdict_and_no_error(monkeypatch):
     monkeypatch.setattr(claims.spin, "efficient_rungs", lambda *_: np.array([], dtype=int))
     result = claims.spin.only_the_lowest.evaluate(claims.Setups())
-    assert result["verdict"] == "differs" and "none" in result["computed"]
+    assert result["verdict"] == "differs" and "are: none" in result["computed"]
