@@ -1,8 +1,10 @@
 """Ways to run a chapter: in this process, which is quick, or in a real kernel."""
 
+import ast
 import contextlib
 import io
 import re
+import symtable
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
@@ -60,6 +62,35 @@ def said(name, **values):
 
 def is_visible(cell):
     return not {"hide-input", "hide-cell", "remove-input"} & set(cell.metadata.get("tags", ()))
+
+
+class WithGenerators(ast.NodeTransformer):
+    """From Python 3.12 on, symtable gives a scope to a generator but to no other comprehension."""
+
+    def visit_ListComp(self, node):
+        return self.generic_visit(ast.GeneratorExp(node.elt, node.generators))
+
+    visit_SetComp = visit_ListComp
+
+    def visit_DictComp(self, node):
+        item = ast.Tuple([node.key, node.value], ast.Load())
+        return self.generic_visit(ast.GeneratorExp(item, node.generators))
+
+
+class Variables(NamedTuple):
+    assigned: set
+    taken: set
+
+
+def variables(cell):
+    """The notebook's variables that the cell assigns, and those that it takes from others."""
+    tree = WithGenerators().visit(ast.parse(cell.source))
+    scopes = [symtable.symtable(ast.unparse(tree), cell.id, "exec")]
+    for scope in scopes:
+        scopes += scope.get_children()
+    assigned = {x.get_name() for x in scopes[0].get_symbols() if x.is_assigned()}
+    symbols = [x for scope in scopes for x in scope.get_symbols() if x.is_global()]
+    return Variables(assigned, {x.get_name() for x in symbols if x.is_referenced()} - assigned)
 
 
 def text_of(outputs):

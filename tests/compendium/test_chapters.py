@@ -2,12 +2,11 @@
 
 import ast
 import re
-import symtable
 
 import nbformat
 import numpy as np
 import pytest
-from notebooks import code_cells, is_visible, run_here, said, text_of
+from notebooks import code_cells, is_visible, run_here, said, text_of, variables
 
 import qutrit_battery as qb
 from qutrit_battery import plotting
@@ -41,30 +40,6 @@ def test_visible_cells_run_in_a_blank_notebook(name):
         assert max(map(len, source.splitlines())) <= 80
         assert not [x for x in ast.walk(ast.parse(source)) if isinstance(x, ast.ImportFrom)]
         exec(source, namespace)
-
-
-class WithGenerators(ast.NodeTransformer):
-    """From Python 3.12 on, symtable gives a scope to a generator but to no other comprehension."""
-
-    def visit_ListComp(self, node):
-        return self.generic_visit(ast.GeneratorExp(node.elt, node.generators))
-
-    visit_SetComp = visit_ListComp
-
-    def visit_DictComp(self, node):
-        item = ast.Tuple([node.key, node.value], ast.Load())
-        return self.generic_visit(ast.GeneratorExp(item, node.generators))
-
-
-def variables(cell):
-    """The notebook's variables that the cell assigns, and those that it takes from others."""
-    tree = WithGenerators().visit(ast.parse(cell.source))
-    scopes = [symtable.symtable(ast.unparse(tree), cell.id, "exec")]
-    for scope in scopes:
-        scopes += scope.get_children()
-    assigned = {x.get_name() for x in scopes[0].get_symbols() if x.is_assigned()}
-    symbols = [x for scope in scopes for x in scope.get_symbols() if x.is_global()]
-    return assigned, {x.get_name() for x in symbols if x.is_referenced()} - assigned
 
 
 def test_a_comprehensions_variables_are_not_the_cells():
