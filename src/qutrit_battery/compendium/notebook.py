@@ -155,7 +155,10 @@ class Chapter:
         image = picture(figure, self._format)
         text = image.decode() if self._format == "svg" else base64.b64encode(image).decode()
         bundle = {MEDIA_TYPES[self._format]: text, "text/plain": figure_data.summary(figure)}
-        display(bundle | ({"text/html": html} if html else {}), raw=True)
+        # Jupyter shows and closes a figure at the end of the cell that drew it.
+        shown_already = hasattr(figure, "number") and not plt.fignum_exists(figure.number)
+        if not shown_already:
+            display(bundle | ({"text/html": html} if html else {}), raw=True)
         if self.changed.keys() - VIEW_ONLY and any(figure_data.series(figure)):
             # Only released notebooks call a figure the paper's.
             caption = re.sub(r"\*\*(Fig\. \d+) of the paper", r"**Your version of \1", caption)
