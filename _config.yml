@@ -27,6 +27,7 @@ sphinx:
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
+      - sphinx.ext.viewcode
       - sphinx_book_theme
       - sphinx_comments
       - sphinx_copybutton
@@ -71,6 +72,8 @@ sphinx:
         \renewenvironment{sphinxthebibliography}[1]
           {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
       sphinxsetup: verbatimwithframe=false
+    myst_heading_anchors: 3
+    myst_heading_slug_func: qutrit_battery.compendium.prose.anchor  # so links work in Jupyter too
     numfig: false  # figure numbers are the paper's
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -22,6 +22,11 @@ def caption(text: str, kind: str = "figure") -> str:
     return f"{opening}\n\n{inspect.cleandoc(text)}\n\n</div>"
 
 
+def anchor(heading: str) -> str:
+    """What follows the # in a link to this heading, as Jupyter spells it."""
+    return heading.replace(" ", "-")
+
+
 def num(value: float, spec: str = ".4g", noise: float = NOISE) -> str:
     """A number for prose. Rounding `noise` reads as 0, inf as never, and nan as undefined."""
     if not math.isfinite(value):
