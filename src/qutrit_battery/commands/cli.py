@@ -104,14 +104,18 @@ def build(from_file: Any, out: Path | None, force: bool, pdf: bool, workers: int
 
 
 @cli.command()
+@click.argument("ids", metavar="[ID]...", nargs=-1)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the table.")
 @click.option("--independent", is_flag=True, help="Also redo the main curves in QuTiP (minutes).")
-def verify(as_json: bool, independent: bool) -> int:
-    """Test the paper's claims. Fails if a verdict is not the documented one."""
+def verify(ids: tuple[str, ...], as_json: bool, independent: bool) -> int:
+    """Test the paper's claims. Fails if a verdict is not the documented one.
+
+    With ids, such as spin-holds, it tests only those claims, and also prints their code.
+    """
     from ..review import report
 
-    result = report.make(independent)
-    click.echo(json.dumps(result, indent=1) if as_json else report.as_text(result))
+    result = report.make(independent, ids)
+    click.echo(json.dumps(result, indent=1) if as_json else report.as_text(result, bool(ids)))
     return 0 if result["as_documented"] else 1
 
 

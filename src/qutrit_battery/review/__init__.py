@@ -1,5 +1,8 @@
 """The paper's claims, each with the computation that tests it."""
 
+from collections.abc import Sequence
+
+from ..parameters.spelling import InputError, matching_names, nearest, shown
 from . import appendix, model, oscillator, spin, theory, uniform
 from .claim import VERDICTS, Claim
 from .setups import Setups
@@ -21,7 +24,17 @@ SECTIONS = {
 CLAIMS = [claim for claims in SECTIONS.values() for claim in claims]
 
 
-def evaluate() -> list[dict[str, str]]:
-    """Test every claim afresh."""
-    setups = Setups()
-    return [claim.evaluate(setups) for claim in CLAIMS]
+def find(name: str) -> Claim:
+    """The claim with this id, which may also be spelt as its function is."""
+    by_id = {claim.id: claim for claim in CLAIMS}
+    if not (matches := matching_names(name, by_id)):
+        raise InputError(
+            f"unknown claim {shown(name)}; the nearest valid id is {nearest(name, by_id)}"
+        )
+    return by_id[matches[0]]
+
+
+def evaluate(ids: Sequence[str] = ()) -> list[dict[str, str]]:
+    """Test these claims afresh, or all of them."""
+    setups, chosen = Setups(), dict.fromkeys(map(find, ids)) or CLAIMS
+    return [claim.evaluate(setups) for claim in chosen]

@@ -27,8 +27,15 @@ from .claim import (
 from .setups import N, Setups
 from .spin import efficient_rungs
 
+# The passages of the book that show the evidence.
+EQUATION = "model#The equation of motion"
+STEP_1 = "derivation#Step 1: Move the decay into the Hamiltonian"
+STEP_3 = "derivation#Step 3: Expand in the perturbation"
+STEP_4 = "derivation#Step 4: Read off the paper's results"
+ERROR = "derivation#How large is the error?"
 
-@claim("Below Eq. (A3)", "review", EXACT, DIFFERS, MISPRINT)
+
+@claim("Below Eq. (A3)", EQUATION, EXACT, DIFFERS, MISPRINT)
 def misprint_reversed_jump(s: Setups) -> Finding:
     """L_he is proportional to |h><e|, as printed below Eq. (A3)."""
     H, (L_hg, L_eg, L_he) = qb.to_qutip(*s.small)
@@ -44,7 +51,7 @@ def misprint_reversed_jump(s: Setups) -> Finding:
     return Finding(text, identity("", printed, correct).verdict)
 
 
-@claim("Above Eq. (A16)", "derivation", WORDS, PARTLY)
+@claim("Above Eq. (A16)", STEP_1, WORDS, PARTLY)
 def fast_excited_states(s: Setups) -> Finding:
     """Where Delta + delta >> Omega, the evolution of the excited states oscillates fast, so the
     term of first order can be dropped."""
@@ -60,7 +67,7 @@ def fast_excited_states(s: Setups) -> Finding:
     return Finding(text, graded(*(WORDS.size * abs(energy.real) > 1 for energy in (slow, fast))))
 
 
-@claim("Eqs. (A16)-(A20)", "derivation", SOLVER)
+@claim("Eqs. (A16)-(A20)", STEP_3, SOLVER)
 def dyson_series(s: Setups) -> Finding:
     """The nested integrals of the Dyson series settle to constant superoperators, which give the
     effective equation."""
@@ -84,7 +91,7 @@ def dyson_series(s: Setups) -> Finding:
     return result._replace(note=note)
 
 
-@claim("Eq. (A26)", "derivation", WORDS._replace(text="10%, or 1e-9 where it is exact"))
+@claim("Eq. (A26)", STEP_4, WORDS._replace(text="10%, or 1e-9 where it is exact"))
 def leak(s: Setups) -> Finding:
     """The probability that the two effective jumps do not return is the leak through gamma_he,
     which is negligible beside gamma_eg."""
@@ -101,7 +108,7 @@ def leak(s: Setups) -> Finding:
     return Finding(text, every(same.verdict == REPRODUCED, share < WORDS.size))
 
 
-@claim("Eqs. (A30)-(A36)", "derivation", AS_STATED)
+@claim("Eqs. (A30)-(A36)", ERROR, AS_STATED)
 def fourth_order_helps(s: Setups) -> Finding:
     """The fourth-order dephasing and discharge rates are the leading effects of the jump from h
     to e."""
@@ -114,7 +121,7 @@ def fourth_order_helps(s: Setups) -> Finding:
     return Finding(text, every(before - after > after, same.verdict != DIFFERS))
 
 
-@claim("Sec. III, Eqs. (A32), (A35)", "derivation", WORDS)
+@claim("Sec. III, Eqs. (A32), (A35)", STEP_4, WORDS)
 def fourth_order_is_small(s: Setups) -> Finding:
     """With the paper's proportions of rates and detunings, the added dephasing and the discharge
     are negligible beside the second-order rates. For the discharge the appendix, though not
@@ -143,7 +150,7 @@ def fourth_order_is_small(s: Setups) -> Finding:
     return Finding(text, graded(*small), note)
 
 
-@claim("Above Eq. (A36)", "review", EXACT, DIFFERS, MISPRINT)
+@claim("Above Eq. (A36)", STEP_4, EXACT, DIFFERS, MISPRINT)
 def misprint_subscript(s: Setups) -> Finding:
     """The element in the discharge rate has the subscript g(n-1), as the sentence between
     Eqs. (A35) and (A36) labels it."""

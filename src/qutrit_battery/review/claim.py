@@ -1,5 +1,6 @@
 """What a claim is, and how the paper's words are read as tolerances."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -77,6 +78,17 @@ class Claim:
     documented: str
     test: Callable[[Setups], Finding]
     kind: str = CLAIM
+    heading: str = ""  # of the passage in `chapter` that shows the evidence
+
+    @property
+    def source(self) -> str:
+        """Where the test is, as FILE:FUNCTION in a clone."""
+        return f"src/{self.test.__module__.replace('.', '/')}.py:{self.test.__name__}"
+
+    @property
+    def code(self) -> str:
+        """The test's text."""
+        return inspect.getsource(self.test)
 
     def evaluate(self, setups: Setups) -> dict[str, str]:
         """Run the test. One that breaks has the verdict `error`, which is never documented."""
@@ -97,17 +109,23 @@ class Claim:
             "link": f"book/{self.chapter}.ipynb",
             "kind": self.kind,
             "note": finding.note,
+            "heading": self.heading,
+            "source": self.source,
         }
 
 
 def claim(
-    place: str, chapter: str, tolerance: Tolerance, documented: str = REPRODUCED, kind: str = CLAIM
+    place: str, passage: str, tolerance: Tolerance, documented: str = REPRODUCED, kind: str = CLAIM
 ) -> Callable[[Callable[[Setups], Finding]], Claim]:
-    """Make a claim of a function: its name is the id, and its docstring what the paper says."""
+    """Make a claim of a function: its name is the id, and its docstring what the paper says.
+
+    `place` is in the paper, and `passage` is in this book, as "chapter#Heading".
+    """
+    chapter, _, heading = passage.partition("#")
 
     def make(test: Callable[[Setups], Finding]) -> Claim:
         name, paper = test.__name__.replace("_", "-"), " ".join((test.__doc__ or "").split())
-        return Claim(name, place, chapter, paper, tolerance, documented, test, kind)
+        return Claim(name, place, chapter, paper, tolerance, documented, test, kind, heading)
 
     return make
 

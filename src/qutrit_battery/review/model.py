@@ -29,8 +29,17 @@ EMPTY, FULL = np.eye(N + 1)[[0, N]]
 BAR = Tolerance(0.006, "0.6%", "what the paper itself accepts as maximal, in Sec. V")
 LATE = 2e6  # in 1/E_B: over six times what the slowest of the three takes to settle
 
+# The passages of the book that show the evidence.
+IDEA = "introduction#The paper's idea"
+WARM_OSCILLATOR = "oscillator#Starting warm"
+THREE_BATTERIES = "conclusion#One charger, three batteries"
+FRAMES = "model#Does the frame matter?"
+PLAIN_CELL = "review#The whole model in one cell"
+RATE = "effective#From two amplitudes to a rate"
+NOT_COMPARED = "review#What we could not compare"
 
-@claim("Abstract, Sec. I", "introduction", WORDS)
+
+@claim("Abstract, Sec. I", IDEA, WORDS)
 def no_backflow(s: Setups) -> Finding:
     """Energy flows one way, and stays in the battery with the charger still coupled."""
 
@@ -51,7 +60,7 @@ def no_backflow(s: Setups) -> Finding:
     return Finding(text, graded(*(np.maximum(from_empty, from_full) < WORDS.size * N)))
 
 
-@claim("Abstract, Secs. I and VI", "oscillator", WORDS)
+@claim("Abstract, Secs. I and VI", WARM_OSCILLATOR, WORDS)
 def any_initial_state(s: Setups) -> Finding:
     """The scheme raises and holds the battery's charge whatever the initial state."""
     superposition = np.eye(N + 1, 2) @ [[0.6], [0.8]]  # a column is a ket
@@ -80,7 +89,7 @@ def any_initial_state(s: Setups) -> Finding:
     return Finding(text, graded(*(spreads < WORDS.size), 1 - lowest < WORDS.size), note)
 
 
-@claim("Abstract, Secs. III and VI", "conclusion", BAR)
+@claim("Abstract, Secs. III and VI", THREE_BATTERIES, BAR)
 def maximal_ergotropy(s: Setups) -> Finding:
     """From any start, and as long as the charger is coupled, the battery can be stabilised in the
     state of maximal ergotropy, its top level."""
@@ -109,7 +118,7 @@ def maximal_ergotropy(s: Setups) -> Finding:
     return Finding(text, graded(*(1 - held < BAR.size), 1 - warm < BAR.size), note)
 
 
-@claim("Eqs. (1)-(3)", "model", EXACT)
+@claim("Eqs. (1)-(3)", FRAMES, EXACT)
 def rotating_frame(s: Setups) -> Finding:
     """In the frame U, the laboratory Hamiltonian becomes the constant H'."""
     c, battery, g = s.small
@@ -126,7 +135,7 @@ def rotating_frame(s: Setups) -> Finding:
     return identity("The transformed matrix and H'", rotated, qb.to_qutip(*s.small)[0].full())
 
 
-@claim("Eq. (4)", "model", SOLVER, kind=SELF_CHECK)
+@claim("Eq. (4)", PLAIN_CELL, SOLVER, kind=SELF_CHECK)
 def full_equation(s: Setups) -> Finding:
     """Our solver follows the full model, a Lindblad equation with three decays."""
     ket = qutip.Qobj([1, 1j, -1, 0.5]).unit()
@@ -135,7 +144,7 @@ def full_equation(s: Setups) -> Finding:
     return identity("Our solver and unreduced QuTiP", ours.full(), theirs.full(), SOLVER)
 
 
-@claim("Sec. III, Figs. 3-11", "effective", WORDS)
+@claim("Sec. III, Figs. 3-11", RATE, WORDS)
 def weak_drive_condition(s: Setups) -> Finding:
     """The theory is meant for a weak drive, where Omega < gamma_eg, and Omega is far below
     Delta."""
@@ -152,7 +161,7 @@ def weak_drive_condition(s: Setups) -> Finding:
     return Finding(text, weak, note if later >= 1 else "")
 
 
-@claim("Figs. 3-11", "review", NO_TEST, UNTESTABLE)
+@claim("Figs. 3-11", NOT_COMPARED, NO_TEST, UNTESTABLE)
 def plotted_curves(_: Setups) -> Finding:
     """The curves are as drawn in the figures."""
     return Finding(

@@ -19,8 +19,14 @@ from .claim import (
 from .setups import BETAS_TEXT, EVERY_BETA, Case, N, Setups
 from .spin import agreement, efficient_rungs, hotter_grows_faster, rate_formula
 
+# The passages of the book that show the evidence.
+FALLING = "oscillator#The best coupling keeps falling"
+QUENCH = "oscillator#Changing gear"
+QUENCH_TIMES = "oscillator#When to quench, and how often"
+WARM_OSCILLATOR = "oscillator#Starting warm"
 
-@claim("Eqs. (24), (25), Fig. 8", "oscillator", EXACT)
+
+@claim("Eqs. (24), (25), Fig. 8", FALLING, EXACT)
 def oscillator_rates(s: Setups) -> Finding:
     """The oscillator's rates follow from A_n^2 = n + 1, so the optimal g falls with n."""
     return rate_formula(s.unquenched, np.arange(N) + 1.0)
@@ -35,7 +41,7 @@ def _most_efficient_rungs(case: Case) -> int:
     return max(efficient_rungs(case, g).size for g in couplings)
 
 
-@claim("Sec. V, Fig. 8", "oscillator", WORDS)
+@claim("Sec. V, Fig. 8", FALLING, WORDS)
 def no_coupling_suits_many(s: Setups) -> Finding:
     """Unlike for the spin, one can hardly find a coupling that is optimal and nearly independent of
     the level, since the optimal g keeps falling."""
@@ -54,7 +60,7 @@ def no_coupling_suits_many(s: Setups) -> Finding:
     return Finding(text, every(np.diff(optima) < 0, spins > (1 + WORDS.size) * most), note)
 
 
-@claim("Eq. (26), Fig. 10", "oscillator", WORDS)
+@claim("Eq. (26), Fig. 10", QUENCH, WORDS)
 def quench_accelerates(s: Setups) -> Finding:
     """Retuning g to the mean level speeds up charging abruptly and strongly."""
     before, _, after = np.diff(qb.charge(*s.quenched.system(), [45e3, 5e4, 51e3, 56e3]).energy)
@@ -83,7 +89,7 @@ def quench_accelerates(s: Setups) -> Finding:
     return Finding(text, faster, note)
 
 
-@claim("Fig. 9a", "oscillator", WORDS)
+@claim("Fig. 9a", QUENCH_TIMES, WORDS)
 def quench_plateau(s: Setups) -> Finding:
     """The saturation time is low and steady for quench times from 500 to 1000."""
     cases = [s.quenched.but(taus=[tau]) for tau in (500, 700, 1000, 250, 2000)]
@@ -99,7 +105,7 @@ def quench_plateau(s: Setups) -> Finding:
     return Finding(text, every(effective[:3].max() < (1 + WORDS.size) * effective.min()), note)
 
 
-@claim("Fig. 9b", "oscillator", WORDS)
+@claim("Fig. 9b", QUENCH_TIMES, WORDS)
 def more_quenches(s: Setups) -> Finding:
     """Several quenches in that window shorten the time further, with a gain that soon saturates."""
     cases = [s.quenched.but(taus=np.linspace(500, 1000, count)) for count in (1, 2, 3, 6)]
@@ -108,13 +114,13 @@ def more_quenches(s: Setups) -> Finding:
     return Finding(text, every(np.diff(times) < 0, times[3] > (1 - WORDS.size) * times[2]))
 
 
-@claim("Fig. 10", "oscillator", WORDS)
+@claim("Fig. 10", QUENCH, WORDS)
 def unquenched_matches(s: Setups) -> Finding:
     """Without a quench the effective and full dynamics match perfectly."""
     return agreement(s.unquenched)
 
 
-@claim("Fig. 10", "oscillator", WORDS)
+@claim("Fig. 10", QUENCH, WORDS)
 def slight_overestimate(s: Setups) -> Finding:
     """After a quench the effective model runs slightly ahead."""
     cases = s.quenched, s.quenched_late
@@ -129,13 +135,13 @@ def slight_overestimate(s: Setups) -> Finding:
     return Finding(text, every(gaps < WORDS.size, ahead))
 
 
-@claim("Fig. 11b", "oscillator", AS_STATED)
+@claim("Fig. 11b", WARM_OSCILLATOR, AS_STATED)
 def oscillator_hotter_is_faster(s: Setups) -> Finding:
     """The ergotropy of a hotter oscillator grows at a higher rate."""
     return hotter_grows_faster(s.quenched)
 
 
-@claim("Sec. V, Fig. 11", "oscillator", WORDS)
+@claim("Sec. V, Fig. 11", WARM_OSCILLATOR, WORDS)
 def insensitive_to_beta(s: Setups) -> Finding:
     """The held ergotropy is insensitive to the starting temperature."""
     spread = np.ptp([s.quenched.but(beta=beta).held for beta in EVERY_BETA])
@@ -146,7 +152,7 @@ def insensitive_to_beta(s: Setups) -> Finding:
     return Finding(text, every(spread < WORDS.size))
 
 
-@claim("Sec. V, Fig. 11", "oscillator", AS_STATED, PARTLY)
+@claim("Sec. V, Fig. 11", WARM_OSCILLATOR, AS_STATED, PARTLY)
 def oscillator_holds(s: Setups) -> Finding:
     """The quenched oscillator holds more than 0.994 of the maximal ergotropy, a value that is
     insensitive to the starting temperature."""

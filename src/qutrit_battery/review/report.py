@@ -2,6 +2,7 @@
 
 import sys
 import textwrap
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,19 @@ from tqdm import tqdm
 import qutrit_battery as qb
 
 from ..parameters.provenance import provenance
-from . import Setups, evaluate
+from . import Setups, evaluate, find
 from .claim import SOLVER
 from .conclusions import OUTCOMES, conclusions, headline, label, tally
 from .setups import Case
 
 
-def make(independent: bool = False) -> dict[str, Any]:
-    """Every claim's result, and whether all is as the book documents."""
-    claims = evaluate()
-    result: dict[str, Any] = {"conclusions": conclusions(claims), "claims": claims}
+def make(independent: bool = False, ids: Sequence[str] = ()) -> dict[str, Any]:
+    """Every claim's result, and whether all is as the book documents.
+
+    With `ids` it has only those claims, and no conclusions, since these rest on others too.
+    """
+    claims = evaluate(ids)
+    result: dict[str, Any] = {"conclusions": [] if ids else conclusions(claims), "claims": claims}
     result["provenance"] = provenance()
     passed = all(claim["verdict"] == claim["documented"] for claim in claims)
     if independent:
@@ -45,21 +49,31 @@ def against_qutip(case: Case) -> dict[str, float]:
     return {name: float(np.abs(getattr(run, name) - x).max()) for name, x in reference.items()}
 
 
-def as_text(result: dict[str, Any]) -> str:
+def _evidence(claim: Mapping[str, str]) -> Iterator[str]:
+    yield f"{label(claim):12}{claim['id']:30}{claim['place']}"
+    details = {
+        "paper": claim["paper"],
+        "computed": claim["computed"],
+        "note": claim["note"],
+        "tolerance": f"{claim['tolerance']} ({claim['tolerance_reason']})",
+        "see": f'{claim["link"]}, under "{claim["heading"]}"',
+        "source": claim["source"],
+    }
+    for name, text in details.items():
+        first = f"{name + ':':>22} "
+        yield from textwrap.wrap(text, 100, initial_indent=first, subsequent_indent=" " * 23)
+
+
+def as_text(result: dict[str, Any], with_code: bool = False) -> str:
     """The table for a terminal."""
     lines = [f"{'verdict':12}{'claim':30}place (times are gamma_eg t)", "-" * 100]
     for claim in result["claims"]:
-        lines.append(f"{label(claim):12}{claim['id']:30}{claim['place']}")
-        details = {
-            "paper": claim["paper"],
-            "computed": claim["computed"],
-            "note": claim["note"],
-            "tolerance": f"{claim['tolerance']} ({claim['tolerance_reason']}); see {claim['link']}",
-        }
-        for name, text in details.items():
-            indent = {"initial_indent": f"  {name + ':':>20} ", "subsequent_indent": " " * 23}
-            lines += textwrap.wrap(text, 100, **indent)  # type: ignore[arg-type]
-    lines += ["-" * 100, textwrap.fill(tally(result["claims"]), 100), headline(result["claims"])]
+        lines += _evidence(claim)
+        if with_code:
+            lines += ["", find(claim["id"]).code]
+    lines.append("-" * 100)
+    if result["conclusions"]:
+        lines += [textwrap.fill(tally(result["claims"]), 100), headline(result["claims"])]
     for row in result["conclusions"]:
         text = f"{OUTCOMES[row['verdict']]:>21}: {row['paper']}"
         lines.append(textwrap.fill(text, 100, subsequent_indent=" " * 23))

@@ -21,6 +21,11 @@ from .moments import at_crossing
 from .setups import Case, N, Setups
 from .uniform import hotter_is_faster
 
+# The passages of the book that show the evidence.
+SPIN_RUNGS = "spin#Each rung has its own best coupling"
+RACE = "spin#A quick start or a quick finish"
+WARM_SPIN = "spin#Starting warm"
+
 
 def agreement(case: Case) -> Finding:
     """Whether the two models agree perfectly within the figure."""
@@ -64,14 +69,14 @@ def rate_formula(case: Case, A_squared: np.ndarray) -> Finding:
     return identity("The printed formulas and the general ones", ratios, 1)
 
 
-@claim("Eqs. (21)-(23)", "spin", EXACT)
+@claim("Eqs. (21)-(23)", SPIN_RUNGS, EXACT)
 def spin_rates(s: Setups) -> Finding:
     """The spin's rates and optimal couplings follow from A_m^2 = J(J+1) - m(m+1)."""
     J, m = N / 2, np.arange(N) - N / 2
     return rate_formula(s.spin_middle, J * (J + 1) - m * (m + 1))
 
 
-@claim("Fig. 5", "spin", WORDS)
+@claim("Fig. 5", SPIN_RUNGS, WORDS)
 def middle_suits_many(s: Setups) -> Finding:
     """The coupling that is optimal for m = 0 is close to optimal for many levels."""
     count = efficient_rungs(s.spin_middle, s.spin_middle.g).size
@@ -88,7 +93,7 @@ def _last_passive(run: qb.Run) -> int:
     return int(inverted.argmax()) - 1
 
 
-@claim("Sec. IV, Fig. 6", "spin", WORDS)
+@claim("Sec. IV, Fig. 6", RACE, WORDS)
 def passive_at_first(s: Setups) -> Finding:
     """With the coupling for m = 0, the ergotropy stays near zero at first while the energy grows
     slowly, because the lowest rung is much slower than the middle one."""
@@ -112,7 +117,7 @@ def passive_at_first(s: Setups) -> Finding:
     return Finding(text, graded(ergotropy < WORDS.size * energy, slow, lowest < WORDS.size), note)
 
 
-@claim("Sec. IV, Fig. 6", "spin", WORDS, PARTLY)
+@claim("Sec. IV, Fig. 6", RACE, WORDS, PARTLY)
 def inversion_at_the_bottom(s: Setups) -> Finding:
     """The ergotropy then appears when the populations invert around m = -J."""
     case = s.spin_middle
@@ -138,7 +143,7 @@ def inversion_at_the_bottom(s: Setups) -> Finding:
     return Finding(text, graded(appears, min(level, other_level) < WORDS.size * N))
 
 
-@claim("Fig. 6, Sec. VI", "spin", WORDS)
+@claim("Fig. 6, Sec. VI", RACE, WORDS)
 def middle_overtakes(s: Setups) -> Finding:
     """The coupling for m = -J leads at first; the one for m = 0 overtakes it and wins by far."""
     middle, bottom = s.spin_middle, s.spin_bottom
@@ -153,13 +158,13 @@ def middle_overtakes(s: Setups) -> Finding:
     return Finding(text, every(lead.min() < -SOLVER.size, ends[0] - ends[1] > WORDS.size))
 
 
-@claim("Fig. 6", "spin", WORDS)
+@claim("Fig. 6", RACE, WORDS)
 def bottom_matches(s: Setups) -> Finding:
     """For m = -J the effective and full dynamics match perfectly."""
     return agreement(s.spin_bottom)
 
 
-@claim("Fig. 6", "spin", WORDS, PARTLY)
+@claim("Fig. 6", RACE, WORDS, PARTLY)
 def middle_deviates(s: Setups) -> Finding:
     """For m = 0 the effective and full dynamics deviate moderately."""
     case, sentences, moderate = s.spin_middle, [], []
@@ -183,7 +188,7 @@ def middle_deviates(s: Setups) -> Finding:
     return Finding(" ".join(sentences), graded(*moderate), note)
 
 
-@claim("Sec. IV, Fig. 6", "spin", WORDS)
+@claim("Sec. IV, Fig. 6", RACE, WORDS)
 def only_the_lowest(s: Setups) -> Finding:
     """With the coupling for m = -J, only the lowest transition is efficient, so charging is
     slow."""
@@ -200,7 +205,7 @@ def only_the_lowest(s: Setups) -> Finding:
     return Finding(text, every(on_the_way.tolist() == [0]), note if last.size else "")
 
 
-@claim("Sec. IV, Fig. 6", "derivation", WORDS, PARTLY)
+@claim("Sec. IV, Fig. 6", RACE, WORDS, PARTLY)
 def cause_of_deviation(s: Setups) -> Finding:
     """The deviation for m = 0 comes from the charger leaving its ground state."""
     faint = s.spin_middle.but(Omega=1e-3, end=100 * s.spin_middle.end)
@@ -215,14 +220,14 @@ def cause_of_deviation(s: Setups) -> Finding:
     return Finding(text, graded(gaps[1] < gaps[0] - WORDS.size, gaps[1] < WORDS.size))
 
 
-@claim("Sec. IV, Fig. 7", "spin", AS_STATED)
+@claim("Sec. IV, Fig. 7", WARM_SPIN, AS_STATED)
 def spin_holds(s: Setups) -> Finding:
     """The spin holds more than 0.995 of the maximal ergotropy, at every temperature."""
     text = f"It holds {s.spin_middle.held:.5f}, in the one steady state to which every start leads."
     return Finding(text, every(s.spin_middle.held > 0.995))
 
 
-@claim("Fig. 7b", "spin", AS_STATED)
+@claim("Fig. 7b", WARM_SPIN, AS_STATED)
 def spin_hotter_is_faster(s: Setups) -> Finding:
     """The ergotropy of a hotter spin grows at a higher rate."""
     return hotter_grows_faster(s.spin_middle)

@@ -27,8 +27,18 @@ from .claim import (
 )
 from .setups import Case, Setups
 
+# The passages of the book that show the evidence.
+STEP_4 = "derivation#Step 4: Read off the paper's results"
+OPERATORS = "effective#An equation for the battery alone"
+GOLDEN_RULE = "effective#The same result from the golden rule"
+SERIES = "effective#Does the golden-rule series converge?"
+RATE = "effective#From two amplitudes to a rate"
+OPTIMUM = "effective#The best coupling"
+DRIVES = "effective#Charging the uniform ladder"
+FLUXONIUM = "review#The fluxonium remark"
 
-@claim("Eqs. (5)-(10), (A19)-(A29)", "derivation", EXACT)
+
+@claim("Eqs. (5)-(10), (A19)-(A29)", STEP_4, EXACT)
 def effective_operators(s: Setups) -> Finding:
     """The effective Hamiltonian and jumps have these closed forms, the top level included."""
     closed = [operator.full() for operator in qb.effective_operators(*s.small)]
@@ -39,7 +49,7 @@ def effective_operators(s: Setups) -> Finding:
     )
 
 
-@claim("Eq. (10b)", "review", EXACT, DIFFERS, MISPRINT)
+@claim("Eq. (10b)", OPERATORS, EXACT, DIFFERS, MISPRINT)
 def misprint_missing_g(s: Setups) -> Finding:
     """The charging jump can also be written as a function of A^+ A times A^+, as printed."""
     c, battery, g = s.small
@@ -66,7 +76,7 @@ def _path_sum(charger: qb.Charger, g_A: float, order: int, indices: int) -> comp
     return total
 
 
-@claim("Eqs. (11)-(14)", "effective", EXACT)
+@claim("Eqs. (11)-(14)", GOLDEN_RULE, EXACT)
 def golden_rule_terms(s: Setups) -> Finding:
     """The terms of the expansion in g are high-order golden-rule couplings."""
     c, g = s.fig3.charger, s.fig3.g
@@ -74,7 +84,7 @@ def golden_rule_terms(s: Setups) -> Finding:
     return identity("Orders 1 to 7 and the sums over paths", qb.golden_rule_terms(c, g, 7), paths)
 
 
-@claim("Eq. (13)", "review", EXACT, DIFFERS, MISPRINT)
+@claim("Eq. (13)", GOLDEN_RULE, EXACT, DIFFERS, MISPRINT)
 def misprint_extra_index(s: Setups) -> Finding:
     """The coupling of order l is a sum over l intermediate states, as printed."""
     c, g = s.fig3.charger, s.fig3.g
@@ -86,7 +96,7 @@ def misprint_extra_index(s: Setups) -> Finding:
     return Finding(text, identity("", printed, correct).verdict)
 
 
-@claim("Eqs. (11), (14)", "effective", EXACT)
+@claim("Eqs. (11), (14)", SERIES, EXACT)
 def series_sums(s: Setups) -> Finding:
     """Summing the golden-rule series gives the same effective operators."""
     c, optimal = s.fig3.charger, s.fig3.g
@@ -115,7 +125,7 @@ def series_sums(s: Setups) -> Finding:
     return result._replace(note=note)
 
 
-@claim("Eq. (15)", "effective", WORDS._replace(text="10%, or 1e-6 where it is exact"))
+@claim("Eq. (15)", RATE, WORDS._replace(text="10%, or 1e-6 where it is exact"))
 def effective_rate(s: Setups) -> Finding:
     """For a weak drive, the battery steps up from a level at the rate gamma_eff."""
 
@@ -151,7 +161,7 @@ def effective_rate(s: Setups) -> Finding:
     return Finding(text, graded(exact, miss(s.fig3) < WORDS.size), note)
 
 
-@claim("Eqs. (16), (17)", "effective", SOLVER)
+@claim("Eqs. (16), (17)", OPTIMUM, SOLVER)
 def optimum(s: Setups) -> Finding:
     """The effective rate peaks where (g A_n)^2 is the modulus of the product of the two complex
     detunings, and the paper's closed form gives the height of that peak."""
@@ -167,7 +177,7 @@ def optimum(s: Setups) -> Finding:
     return identity("The formulas for the peak and a numerical search", ratios, 1, SOLVER)
 
 
-@claim("Sec. III, below Eq. (20)", "effective", EXACT)
+@claim("Sec. III, below Eq. (20)", OPERATORS, EXACT)
 def diagonal_terms(s: Setups) -> Finding:
     """The effective Hamiltonian and the dephasing jump leave the energy alone."""
     H, L_hg, L_eg = map(qutip.Qobj, by_inversion.operators(*s.small))
@@ -179,7 +189,7 @@ def diagonal_terms(s: Setups) -> Finding:
     return identity("The energy flows with and without them", whole.full(), jump_alone.full())
 
 
-@claim("Sec. III", "conclusion", WORDS)
+@claim("Sec. III", DRIVES, WORDS)
 def charger_stays_low(s: Setups) -> Finding:
     """The qutrit stays mostly in its ground state."""
     start_up = np.linspace(0, 2e3, 201)  # the charger overshoots between a figure's first times
@@ -192,7 +202,7 @@ def charger_stays_low(s: Setups) -> Finding:
     )
 
 
-@claim("Sec. III", "review", DECADE._replace(text=f"{DECADE.text}, and the nearest 0.05 in flux"))
+@claim("Sec. III", FLUXONIUM, DECADE._replace(text=f"{DECADE.text}, and the nearest 0.05 in flux"))
 def fluxonium(_: Setups) -> Finding:
     """In a fluxonium at a flux of about 0.05 to 0.15, gamma_he is of the order of gamma_eg, and
     gamma_hg is an order of magnitude larger."""

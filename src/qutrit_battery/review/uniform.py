@@ -24,6 +24,12 @@ from .setups import BETAS_TEXT, EVERY_BETA, THREE, Case, N, Setups
 
 WHICH_MODEL = "The paper does not say which model it used here, so that is our choice."
 
+# The passages of the book that show the evidence.
+DRIVES = "effective#Charging the uniform ladder"
+KINK = "effective#Why the ergotropy has a kink"
+WARM_LADDER = "effective#Starting warm"
+TWO_WAYS = "effective#The way up and the way down"
+
 
 def hotter_is_faster(case: Case) -> Finding:
     """The test behind three claims."""
@@ -54,7 +60,7 @@ def _speed_up(run: qb.Run) -> float:
     return float(slope.max() / at_crossing(run.ergotropy - 20, slope))
 
 
-@claim("Fig. 3a, b", "effective", AS_STATED)
+@claim("Fig. 3a, b", DRIVES, AS_STATED)
 def stronger_drive_is_faster(s: Setups) -> Finding:
     """A stronger drive charges faster."""
     energies = np.array([case.full.energy for case in s.drives])  # (drive, time)
@@ -67,7 +73,7 @@ def stronger_drive_is_faster(s: Setups) -> Finding:
     return Finding(text, every(np.diff(early) > 0, np.diff(energies, axis=0) > -SOLVER.size))
 
 
-@claim("Fig. 3a, b", "effective", AS_STATED)
+@claim("Fig. 3a, b", DRIVES, AS_STATED)
 def error_grows_with_drive(s: Setups) -> Finding:
     """The effective model strays further from the full one as the drive grows."""
     gaps = [case.gap("energy") for case in s.drives]
@@ -79,7 +85,7 @@ def error_grows_with_drive(s: Setups) -> Finding:
     return Finding(text, every(np.diff(gaps) > 0))
 
 
-@claim("Fig. 3b", "effective", WORDS)
+@claim("Fig. 3b", KINK, WORDS)
 def ergotropy_kink(s: Setups) -> Finding:
     """The ergotropy's slope changes abruptly near 30, where the passive state's energy turns
     down. The energy shows nothing there."""
@@ -96,7 +102,7 @@ def ergotropy_kink(s: Setups) -> Finding:
     return Finding(text, every(abs(np.array([bend, turn]) / 30 - 1) < WORDS.size, smooth))
 
 
-@claim("Sec. III, Fig. 3c", "effective", DIGITS)
+@claim("Sec. III, Fig. 3c", KINK, DIGITS)
 def top_level_takes_over(s: Setups) -> Finding:
     """The top level becomes the most populated at ergotropy 30.8."""
     effective, full = (ergotropy_at_takeover(run) for run in (s.fig3.effective, s.fig3.full))
@@ -105,7 +111,7 @@ def top_level_takes_over(s: Setups) -> Finding:
     return Finding(text, every(abs(effective - 30.8) <= 0.1 * DIGITS.size), note)
 
 
-@claim("Fig. 3c", "effective", DIGITS)
+@claim("Fig. 3c", KINK, DIGITS)
 def top_level_populations(s: Setups) -> Finding:
     """At ergotropy 25, 30 and 35 the top level holds about 0.005, 0.05 and 0.15."""
     effective, full = (
@@ -118,7 +124,7 @@ def top_level_populations(s: Setups) -> Finding:
     return Finding(text, every(abs(effective - [0.005, 0.05, 0.15]) <= allowed), note)
 
 
-@claim("Fig. 4", "effective", WORDS)
+@claim("Fig. 4", WARM_LADDER, WORDS)
 def thermal_starts_rise(s: Setups) -> Finding:
     """From thermal starts, energy and ergotropy both rise monotonically, and end at their
     maximum."""
@@ -133,7 +139,7 @@ def thermal_starts_rise(s: Setups) -> Finding:
     return Finding(text, every(fall < WORDS.size * N, gain > WORDS.size * N, 1 - end < WORDS.size))
 
 
-@claim("Fig. 4", "effective", WORDS)
+@claim("Fig. 4", WARM_LADDER, WORDS)
 def hot_start_stores_less(s: Setups) -> Finding:
     """A hot battery gains much less energy than ergotropy."""
     hot = s.fig4.thermal[-1]
@@ -144,13 +150,13 @@ def hot_start_stores_less(s: Setups) -> Finding:
     return Finding(text, every(energy < (1 - WORDS.size) * ergotropy))
 
 
-@claim("Fig. 4b", "effective", AS_STATED)
+@claim("Fig. 4b", WARM_LADDER, AS_STATED)
 def uniform_hotter_is_faster(s: Setups) -> Finding:
     """A hotter battery gains ergotropy sooner."""
     return hotter_is_faster(s.fig4)
 
 
-@claim("Fig. 4b", "effective", AS_STATED)
+@claim("Fig. 4b", WARM_LADDER, AS_STATED)
 def kink_fades_when_hot(s: Setups) -> Finding:
     """The two stages of the ergotropy are less distinct from a hot start."""
     cold, hot = (_speed_up(s.fig4.thermal[i].full) for i in (0, -1))
@@ -161,7 +167,7 @@ def kink_fades_when_hot(s: Setups) -> Finding:
     return Finding(text, every(hot < cold))
 
 
-@claim("Sec. III, Fig. 4", "effective", WORDS, PARTLY)
+@claim("Sec. III, Fig. 4", WARM_LADDER, WORDS, PARTLY)
 def marginal_gamma_he(s: Setups) -> Finding:
     """A comparison of Fig. 4 with Fig. 3 shows that the discharge which gamma_he = gamma_eg opens
     has only a marginal effect on charging."""
@@ -182,7 +188,7 @@ def marginal_gamma_he(s: Setups) -> Finding:
     return Finding(text, graded(*(effect < WORDS.size for effect in effects)), note)
 
 
-@claim("Sec. III, Fig. 2", "effective", WORDS)
+@claim("Sec. III, Fig. 2", TWO_WAYS, WORDS)
 def charging_dominates(s: Setups) -> Finding:
     """Discharging is one order higher in the perturbation series, and so charging dominates."""
     c = s.fig4.charger
