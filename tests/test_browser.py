@@ -164,3 +164,23 @@ def test_the_explorers_answer_stays_in_sight(visit):
     expect(page.locator(".qb-question")).to_contain_text("How much loss")
     expect(page.locator(".qb-ghost")).to_have_count(2)
     expect(page.locator(".qb-answer")).to_be_in_viewport(ratio=1)
+
+
+def test_a_claim_leads_to_its_passage_and_its_code(visit):
+    page = visit(HTML / "book/review.html", 1366)
+    links = page.locator(".qb-claim a").evaluate_all("links => links.map(a => a.href)")
+    assert len(links) > 200 and all(urlparse(link).fragment for link in links)
+    claim = page.locator("#quench-plateau")
+    claim.locator("summary").first.click()
+    claim.get_by_text("Show this function").click()
+    expect(claim.locator("pre")).to_contain_text("def quench_plateau")
+    claim.get_by_text("the paper’s cases").click()
+    expect(page.locator("#code-setups pre")).to_be_in_viewport()
+    claim.get_by_text("When to quench, and how often").click()
+    expect(page.get_by_role("heading", name="When to quench")).to_be_in_viewport()
+
+
+def test_the_interface_links_to_its_source(visit):
+    page = visit(HTML / "book/reference/api.html", 1366)
+    page.locator('[id="qutrit_battery.charge"]').get_by_text("[source]").click()
+    expect(page.locator("#charge")).to_contain_text("def charge(")

@@ -46,16 +46,16 @@ function reachWideParts() {
   }
 }
 
-function openTheClaim() {
-  const claim = document.getElementById(location.hash.slice(1));
-  if (claim?.tagName === "DETAILS") claim.open = true;
+function openTheFold() {
+  const fold = document.getElementById(location.hash.slice(1));
+  if (fold?.tagName === "DETAILS") fold.open = true;
 }
 
 addEventListener("click", saveFromDisk);
-addEventListener("hashchange", openTheClaim);
+addEventListener("hashchange", openTheFold);
 addEventListener("DOMContentLoaded", () => {
   stackFigures();
-  openTheClaim();
+  openTheFold();
 });
 addEventListener("load", () =>
   Promise.resolve(window.MathJax?.startup?.promise).then(reachWideParts),

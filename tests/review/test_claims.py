@@ -1,8 +1,10 @@
 import json
 import re
+from pathlib import Path
 
 import nbformat
 import numpy as np
+import pytest
 from notebooks import text_of
 
 from qutrit_battery import review as claims
@@ -83,3 +85,40 @@ def test_an_empty_list_of_rungs_is_a_verdict_and_no_error(monkeypatch):
     monkeypatch.setattr(claims.spin, "efficient_rungs", lambda *_: np.array([], dtype=int))
     result = claims.spin.only_the_lowest.evaluate(claims.Setups())
     assert result["verdict"] == "differs" and "are: none" in result["computed"]
+
+
+def test_ids_select_claims_and_bring_their_code(capsys):
+    assert main(["verify", "oscillator-holds", "spin_holds", "spin-holds", "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert [claim["id"] for claim in result["claims"]] == ["oscillator-holds", "spin-holds"]
+    assert result["as_documented"] and not result["conclusions"]
+    assert main(["verify", "oscillator-holds"]) == 0
+    text = capsys.readouterr().out
+    assert "0.9885" in text and "def oscillator_holds(" in text and "Starting warm" in text
+    assert "spin-holds" not in text and "main conclusions" not in text
+
+
+def test_an_unknown_id_is_refused_with_the_nearest(capsys):
+    assert main(["verify", "spin-holds", "quench-platau"]) == 2
+    printed = capsys.readouterr()
+    assert "quench-platau" in printed.err and "quench-plateau" in printed.err and not printed.out
+
+
+@pytest.mark.parametrize("claim", claims.CLAIMS, ids=lambda claim: claim.id)
+def test_a_claim_leads_to_its_passage_and_its_function(claim):
+    file, function = claim.source.split(":")
+    assert f"def {function}(" in claim.code
+    assert claim.code in (chapters.SOURCE / file).read_text(encoding="utf-8")
+    cells = nbformat.read(chapters.notebooks()[claim.chapter], 4).cells
+    text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert claim.heading in re.findall(r"(?m)^##+ (.*)", text)
+
+
+def test_the_review_shows_every_line_that_judges_a_claim():
+    cells = nbformat.read(chapters.notebooks()["review"], 4).cells
+    page = text_of(output for cell in cells for output in cell.get("outputs", []))
+    presenting = {"__init__", "conclusions", "report"}
+    for path in Path(claims.__file__).parent.glob("*.py"):
+        if path.stem not in presenting:
+            lines = path.read_text(encoding="utf-8").splitlines()
+            assert not [line for line in lines if " ".join(line.split()) not in page], path.name

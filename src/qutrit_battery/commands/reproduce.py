@@ -92,12 +92,13 @@ def _report(folder: Path, cells: dict[str, Any], result: Any, changed: list[str]
         parts += [cell, _under_figure(folder, figure, claims)]
     parts += ["## The claims", "These are the rules by which we judge.", verdicts.rules()]
     parts.append(
-        r"Open a line for its evidence, in which times are $\gamma_{eg}t$. "
+        r"Open a line for its evidence and its code. Times are $\gamma_{eg}t$ there. "
         "[claims.json](claims.json) has each claim's tolerance."
     )
     folds = {claim["id"]: verdicts.fold(claim, index + 1) for index, claim in enumerate(claims)}
     for title, section in SECTIONS.items():
         parts += [f"### {title}", *(folds[claim.id] for claim in section)]
+    parts += ["## The code that the claims share", verdicts.shared_code()]
     return v4.new_notebook(
         cells=[v4.new_markdown_cell(x) if isinstance(x, str) else x for x in parts if x]
     )

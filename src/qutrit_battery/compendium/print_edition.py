@@ -23,7 +23,8 @@ def arrange(app: Sphinx, tree: nodes.document, _page: str) -> None:
     # The software is named once. At a chapter's end, that note could get a page to itself.
     for note in [x for x in tree.findall(nodes.container) if "tag_colophon" in x["classes"]][1:]:
         note.parent.remove(note)
-    for run in _between(tree, "qb-folded"):  # findings that do not describe this edition
+    # Findings that do not describe this edition, and the code of the claims.
+    for run in _between(tree, "qb-folded") + _between(tree, "qb-code"):
         for node in run:
             node.parent.remove(node)
     for kind in ("figure", "table"):

@@ -1,9 +1,13 @@
 """The review's results as Markdown."""
 
+import inspect
 import re
 from collections.abc import Iterable, Mapping
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
+from .. import review
 from ..review.claim import MISPRINT, RULES, SELF_CHECK, VERDICTS, joined
 from ..review.conclusions import (
     CAVEATS,
@@ -15,8 +19,11 @@ from ..review.conclusions import (
     label,
     tally,
 )
-from .prose import table_text
+from .prose import anchor, table_text
 
+SHARED_FILES = (
+    "setups claim moments by_inversion model theory uniform spin oscillator appendix".split()
+)
 GREEK = "Omega|Delta|delta|beta"
 SYMBOL = rf"(?:gamma_\w+|{GREEK}|[AL]_\w+(?:\^2)?|\b[gmJ]\b)"
 NUMBER = r"-?(?:\d+(?:\.\d+)?(?:e-?\d+)?|inf|J)"
@@ -107,18 +114,46 @@ def rules() -> str:
 
 
 def fold(claim: Mapping[str, Any], number: int) -> str:
-    """One claim as a line that opens onto its evidence."""
+    """One claim as a line that opens onto its evidence and its code."""
     note = f"\n\n*Our note.* {typeset(claim['note'])}" if claim["note"] else ""
+    passage = f"{claim['chapter']}.ipynb#{anchor(claim['heading'])}"
+    file = Path(claim["source"].partition(":")[0])
+    helpers = (
+        f'Its argument holds <a href="#code-setups">the paper\'s cases</a>. It also uses '
+        f'<a href="#code-{file.stem}">the rest of its file</a>, and the '
+        '<a href="#code-claim">tolerances and verdicts</a>.'
+    )
     return f"""<details class="qb-claim qb-{label(claim)}" id="{claim["id"]}"><summary>
 
 **{number}. {label(claim).capitalize()}.** {typeset(claim["paper"])}
 
 </summary>
 
-{typeset(claim["computed"])} *{claim["place"]}; see
-[{claim["chapter"]}]({claim["chapter"]}.ipynb).* `{claim["id"]}`{note}
+{typeset(claim["computed"])}{note}
+
+*In the paper:* {claim["place"]}. *In this book:* [{claim["heading"]}]({passage}), in the chapter
+`{claim["chapter"]}`. *To rerun it:* `qutrit-battery verify {claim["id"]}`. *Its function:*
+`{claim["source"]}`.
+
+{_listing(f"code-of-{claim['id']}", "Show this function", review.find(claim["id"]).code, helpers)}
 
 </details>"""
+
+
+def shared_code() -> str:
+    """Each file that the claims use, less the claims' own code, which is in their folds."""
+    folds = []
+    for name in SHARED_FILES:
+        code = inspect.getsource(import_module(f"{review.__name__}.{name}"))
+        for claim in review.CLAIMS:
+            code = code.replace(f"\n\n{claim.code}", "")
+        folds.append(_listing(f"code-{name}", f"review/{name}.py", code))
+    return "\n\n".join(folds)
+
+
+def _listing(name: str, title: str, code: str, after: str = "") -> str:
+    opening = f'<details class="qb-code" id="{name}"><summary>{title}</summary>'
+    return f"{opening}\n\n```python\n{code}```\n\n{after}\n\n</details>"
 
 
 def tiles(sections: Mapping[str, Mapping[int, Mapping[str, Any]]]) -> str:
