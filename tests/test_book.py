@@ -18,6 +18,7 @@ from qutrit_battery.parameters.defaults import defaults, parameters_cell
 from qutrit_battery.review import CLAIMS
 
 ROOT = chapters.SOURCE
+PHYSICS = "src/qutrit_battery/model"
 EQUATIONS = (ROOT / "book/reference/map.md").read_text().partition("## Figures")[0]
 
 
@@ -79,3 +80,10 @@ def test_wheel_carries_the_book(tmp_path):
     sources = [name for name in sources if "/." not in name]  # caches of Jupyter and ruff
     expected = {f"qutrit_battery/_source/{name}" for name in [*sources, "_config.yml", "_toc.yml"]}
     assert expected | {"qutrit_battery/plotting/web/solve.js", "qutrit_battery_start.py"} <= packed
+
+
+def test_the_readme_gives_the_size_of_the_physics():
+    lines = {x.stem: x.read_text("utf-8").count("\n") for x in (ROOT / PHYSICS).glob("*.py")}
+    quoted = re.search(r"physics is about ([\d,]+) lines", (ROOT / "README.md").read_text("utf-8"))
+    assert int(quoted[1].replace(",", "")) == pytest.approx(sum(lines.values()), rel=0.1)
+    assert lines["equation"] == pytest.approx(100, rel=0.2)
