@@ -1,12 +1,14 @@
-"""Check every point of Figs. 3 to 11 against QuTiP, and then store them as the reference.
+"""Check every point of Figs. 3 to 11 against QuTiP.
 
     qutrit-battery reproduce --out DIR
-    python tests/paper_curves.py DIR [--unreduced]
+    python tests/paper_curves.py DIR [--unreduced] [--store]
 
 The full model comes from exponentials of QuTiP's Liouvillian among the elements of equal charge.
 With --unreduced it comes from `mesolve` on the whole density matrix, which takes over an hour.
+With --store, curves that pass become the reference with which `reproduce` compares.
 """
 
+import argparse
 import re
 import sys
 from functools import cache
@@ -156,11 +158,25 @@ def errors(folder, full="full", figures=range(3, 12)):
             yield f"Fig. {figure}{curve.panel}, {curve.title}", error
 
 
-if __name__ == "__main__":
-    folder, worst = Path(sys.argv[1]), 0
-    for name, error in errors(folder, "unreduced" if "--unreduced" in sys.argv else "full"):
+def main(arguments=None):
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=Path, help="written by qutrit-battery reproduce")
+    parser.add_argument("--unreduced", action="store_true", help="use mesolve (over an hour)")
+    parser.add_argument("--store", action="store_true", help="make these curves the reference")
+    options = parser.parse_args(arguments)
+    if not (options.folder / "fig03.csv").exists():
+        parser.error(f"{options.folder} has no fig03.csv; run qutrit-battery reproduce first")
+    failed = []
+    for name, error in errors(options.folder, "unreduced" if options.unreduced else "full"):
         print(f"{error:.1e}  {name}", flush=True)
-        worst = max(worst, error)
-    if not worst < ALLOWED:
-        sys.exit(f"Not stored: the largest difference is {worst:.1e}")
-    paper_figures.store(folder)
+        if not error < ALLOWED:
+            failed.append(name)
+    if failed:
+        sys.exit(f"These curves differ from QuTiP: {'; '.join(failed)}")
+    print(f"Every curve agrees with QuTiP to {ALLOWED:g} of its largest value.")
+    if options.store:
+        paper_figures.store(options.folder)
+
+
+if __name__ == "__main__":
+    main()

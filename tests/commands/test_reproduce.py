@@ -8,6 +8,7 @@ import pytest
 import yaml
 from notebooks import code_cells
 
+from qutrit_battery import review
 from qutrit_battery.commands import chapters, reproduce
 from qutrit_battery.commands.cli import main
 from qutrit_battery.compendium import figure_data, paper_figures
@@ -40,7 +41,8 @@ def test_the_recipe_makes_the_manifest_and_a_small_fault_shows(tmp_path, monkeyp
     assert places == sorted(places) and "not the book" not in report
     assert report.count("The paper sets") == report.count("We chose") == 9
     assert report.count("Misprint.") == 4 and "Differs." not in report
-    assert set(re.findall('href="#([a-z-]+)"', report)) <= set(re.findall(' id="(.*?)"', report))
+    assert all(claim.source in report for claim in review.CLAIMS)
+    assert set(re.findall('href="#([a-z_-]+)"', report)) <= set(re.findall(' id="(.*?)"', report))
     json.loads((folder / "provenance.json").read_text(), parse_constant=pytest.fail)
     assert max(error for _, error in paper_curves.errors(folder, figures=[4, 10])) < 1e-8
 
@@ -72,3 +74,14 @@ def test_the_recipe_makes_the_manifest_and_a_small_fault_shows(tmp_path, monkeyp
     opening, rest = (tmp_path / "again/report.html").read_text().split("<table>", 1)
     assert "not the book" in opening and "1 does not hold" in opening
     assert "reproduced</" not in opening and "not as the book documents" in rest
+
+
+@pytest.mark.parametrize("error", [1e-5, float("nan")])
+def test_a_reviewers_check_of_the_curves_can_fail_and_stores_nothing(error, tmp_path, monkeypatch):
+    (tmp_path / "fig03.csv").touch()
+    monkeypatch.setattr(paper_figures, "store", pytest.fail)
+    monkeypatch.setattr(paper_curves, "errors", lambda *_: [("Fig. 3a", 1e-9)])
+    paper_curves.main([str(tmp_path)])
+    monkeypatch.setattr(paper_curves, "errors", lambda *_: [("Fig. 3a", 0), ("Fig. 4a", error)])
+    with pytest.raises(SystemExit, match="Fig. 4a"):
+        paper_curves.main([str(tmp_path), "--store"])
