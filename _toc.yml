@@ -32,6 +32,7 @@ parts:
     chapters:
       - file: book/reference/symbols
       - file: book/reference/using
+      - file: book/reference/files
       - file: book/reference/api
       - file: book/reference/solver
       - file: book/reference/map
