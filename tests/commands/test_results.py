@@ -159,3 +159,10 @@ def test_a_released_sweeps_files_are_kept_since_nothing_shows_them_unchanged(swe
     path.write_text(record) if record else path.unlink()
     assert sweep("--out t.csv --plot p.png --force") == 0
     assert Path("t.edited-1.csv").exists() and Path("p.edited-1.png").exists()
+
+
+@pytest.mark.parametrize("chapter", ["spin", "cost"])
+def test_force_says_so_when_it_replaces_another_chapter(chapter, tmp_path, capsys):
+    write(tmp_path, record={"chapter": "spin"}, a="old")
+    write(tmp_path, True, {"chapter": chapter}, b="new")
+    assert ("chapter spin" in capsys.readouterr().err) == (chapter == "cost")

@@ -123,23 +123,6 @@ def test_a_sweep_beside_a_users_scripts_and_on_a_plain_console(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
-@pytest.mark.parametrize("finished", [1, 2])
-def test_an_equal_sweep_may_finish_first(finished, tmp_path, monkeypatch):
-    (tmp_path / "g.yml").write_text("N: [1, 2]")
-    command = ["sweep", str(tmp_path / "g.yml"), "--out", str(tmp_path / "t.csv"), "--workers", "1"]
-    add, partial = Checkpoint.add, tmp_path / "t.csv.partial"
-
-    def overtaken(checkpoint, rows):
-        add(checkpoint, rows)
-        if len(checkpoint.rows) == finished:
-            monkeypatch.undo()
-            assert main(command) == 0 and not partial.exists()
-
-    monkeypatch.setattr(Checkpoint, "add", overtaken)
-    assert main(command) == 0
-    assert sorted(os.listdir(tmp_path)) == ["g.yml", "t.csv", "t.csv.provenance.json"]
-
-
 def test_a_table_is_not_given_a_workbooks_name(tmp_path, capsys):
     (tmp_path / "g.yml").write_text("N: [1, 2]")
     assert main(["sweep", str(tmp_path / "g.yml"), "--out", str(tmp_path / "t.XLSX")]) == 2

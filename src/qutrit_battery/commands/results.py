@@ -14,8 +14,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from ..one_writer import sole_writer
 from ..parameters.provenance import FORMAT, provenance
-from ..parameters.spelling import InputError
+from ..parameters.spelling import InputError, shown
 from .chapters import SOURCE
 
 RECORD = "provenance.json"
@@ -30,16 +31,20 @@ def result_folder(out: Path, force: bool, record: dict[str, Any]) -> Iterator[Pa
     out = out.resolve()
     if out.is_relative_to(SOURCE / "book"):
         raise InputError(f"{out} is inside the book's sources; choose another --out")
-    refuse_clashes([out / "parameters.yml"], _earlier_folder(out, force, record))
     existing = next(folder for folder in (out, *out.parents) if folder.exists())
     if not existing.is_dir():
         raise InputError(f"{existing} is a file; --out needs a folder")
-    with scratch_in(existing) as scratch:
+    with sole_writer(out, is_folder=True), scratch_in(out) as scratch:
+        refuse_clashes([out / "parameters.yml"], _earlier_folder(out, force, record))
         (folder := scratch / "new").mkdir()
         yield folder
         new = {out / path.relative_to(folder): path for path in folder.rglob("*") if path.is_file()}
         earlier = _earlier_folder(out, force, record)
+        replaced = read_record(out / RECORD).get("chapter") if earlier else None
         publish(new, out / RECORD, record, earlier, scratch)
+        if replaced not in (None, record.get("chapter")):
+            note = f"note: this replaces the result of the chapter {shown(replaced)} in {out}"
+            print(note, file=sys.stderr)
         for emptied in sorted({path.parent for path in earlier} - {out}, reverse=True):
             with suppress(OSError):  # only empty folders go
                 emptied.rmdir()

@@ -3,10 +3,11 @@
 import csv
 import re
 from collections.abc import Collection
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
+from ..one_writer import sole_writer
 from ..parameters.cells import is_known
 from ..parameters.files import PARSERS, read_file
 from ..parameters.spelling import InputError
@@ -28,22 +29,28 @@ def sweep_to_csv(
     """Write one row per point, and return how many points there are and how many failed."""
     if out.suffix.lower() in OTHER_FORMATS:
         raise InputError(f"--out {out}: the table is CSV, so name it {out.with_suffix('.csv')}")
-    grid, record = _read_points(file), out.with_name(out.name + ".provenance.json")
+    grid = _read_points(file)
     if plot and plot.suffix.lower() not in PICTURES:
         raise InputError(f"--plot {plot}: its name must end in {', '.join(PICTURES)}")
     if plot and len(grid.axes) not in (1, 2):
         raise InputError(f"--plot needs one or two axes, and this sweep has {len(grid.axes)}")
     if plot and plot.resolve() == out.resolve():
         raise InputError(f"--out and --plot both name {out}; give each its own file")
+    for path in (out, plot):
+        if path and path.exists() and path.samefile(file):
+            raise InputError(f"{path} is the sweep's own input; choose another name")
+    with sole_writer(out), sole_writer(plot) if plot else nullcontext():
+        return len(grid), _sweep(grid, out, force, plot, **options)
+
+
+def _sweep(grid: Grid | Cases, out: Path, force: bool, plot: Path | None, **options: Any) -> int:
+    """Run it and write its files, which this process holds. Return how many points failed."""
+    record = out.with_name(out.name + ".provenance.json")
     outputs = [path for path in (out, plot) if path]
     for path in outputs:
-        if path.exists() and path.samefile(file):
-            raise InputError(f"{path} is the sweep's own input; choose another name")
         if path.exists() and not force:
             raise InputError(f"{path} already exists; use --force or another name")
     refuse_clashes(outputs, _earlier(out, record, plot))
-    for path in outputs:
-        path.parent.mkdir(parents=True, exist_ok=True)
     checkpoint = out.with_name(out.name + ".partial")
     result = sweep_points(grid, checkpoint=checkpoint, progress=True, **options)
 
@@ -60,8 +67,8 @@ def sweep_to_csv(
         if older := _older_plots(record, new):
             origin["older_plots"] = older
         publish(new, record, origin, _earlier(out, record, plot), scratch)
-    checkpoint.unlink(missing_ok=True)  # an equal sweep may have finished first
-    return len(grid), int((result.error != "").sum())
+    checkpoint.unlink(missing_ok=True)
+    return int((result.error != "").sum())
 
 
 def _read_points(file: Path) -> Grid | Cases:

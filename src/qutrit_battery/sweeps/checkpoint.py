@@ -75,7 +75,7 @@ class Checkpoint:
         self.rows |= rows
         if self.path:
             self._made_by |= dict.fromkeys(rows, list(code().values()))
-            # An equal sweep may have finished and removed it. A new file would lack the header.
+            # The user may have deleted it meanwhile. A new file would lack the header.
             with suppress(FileNotFoundError), open(self.path, "a", opener=_existing) as file:
                 file.write(self._lines(rows))
 

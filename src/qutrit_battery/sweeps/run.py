@@ -3,7 +3,7 @@
 import copy
 import warnings
 from collections.abc import Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import xarray
 from tqdm import tqdm
 
 from .. import validation as check
+from ..one_writer import sole_writer
 from ..parameters.spelling import InputError, shown
 from .cases import Cases, from_list
 from .checkpoint import Checkpoint
@@ -43,6 +44,7 @@ def sweep(
         scheduler: The address of a Dask scheduler to use instead (the extra `dask`).
         checkpoint: A file that keeps finished points, so that the same call resumes. If other code
             made some of them, a note and the result's attribute `resumed_from` say so.
+            While one sweep uses the file, another is refused.
         progress: Whether to show a bar. By default, on a terminal only.
         wait: The seconds for which a cluster may be without workers.
 
@@ -83,7 +85,31 @@ def sweep_points(
         raise InputError("give workers or a scheduler, not both")
     workers = joblib.cpu_count() if workers is None else check.whole("workers", workers, 1, 1024)
     wait = check.number("wait", wait, 0)
-    saved = Checkpoint(checkpoint, grid)
+    with sole_writer(Path(checkpoint)) if checkpoint else nullcontext():
+        saved = Checkpoint(checkpoint, grid)
+        _finish(saved, grid, workers, scheduler, progress, wait)
+
+    columns = zip(*(saved.rows[index] for index in range(len(grid))), strict=True)
+    units = units_of(grid.defaults)
+    variables = {
+        name: (list(grid.axes), np.reshape(column, grid.shape), {"units": units.get(name, "")})
+        for name, column in zip([*units, "error"], columns, strict=True)
+    }
+    result = xarray.Dataset(variables, grid.coordinates(), copy.deepcopy(grid.constants()))
+    if others := saved.other_code():
+        result.attrs["resumed_from"] = "; ".join(others)
+    return result
+
+
+def _finish(
+    saved: Checkpoint,
+    grid: Grid | Cases,
+    workers: int,
+    scheduler: str | None,
+    progress: bool | None,
+    wait: float,
+) -> None:
+    """Compute the points that `saved` lacks, and add them to it."""
     todo = [index for index in range(len(grid)) if index not in saved.rows]
     size = min(10, max(1, len(todo) // (8 * workers)))
     starts = range(0, len(todo), size)
@@ -98,14 +124,3 @@ def sweep_points(
         for rows in results:
             saved.add(rows)
             bar.update(len(rows))
-
-    columns = zip(*(saved.rows[index] for index in range(len(grid))), strict=True)
-    units = units_of(grid.defaults)
-    variables = {
-        name: (list(grid.axes), np.reshape(column, grid.shape), {"units": units.get(name, "")})
-        for name, column in zip([*units, "error"], columns, strict=True)
-    }
-    result = xarray.Dataset(variables, grid.coordinates(), copy.deepcopy(grid.constants()))
-    if others := saved.other_code():
-        result.attrs["resumed_from"] = "; ".join(others)
-    return result
