@@ -55,8 +55,9 @@ def test_hidden_cells_use_what_the_visible_ones_built(name):
         if is_visible(cell):
             users, built = users | assigned, built or BUILDS_THE_CHARGER in cell.source
         else:
-            assert not assigned & users, cell.id
-            assert not (built and taken & {*vars(qb.Charger()), "N", "J"}), cell.id
+            assert not assigned & users, f"{cell.id} assigns a variable of the visible cells"
+            bypassed = taken & {*vars(qb.Charger()), "N", "J"}
+            assert not (built and bypassed), f"{cell.id} must read {bypassed} from what was built"
 
 
 @pytest.mark.parametrize("name", NAMES)
