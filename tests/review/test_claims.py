@@ -88,7 +88,7 @@ def test_an_empty_list_of_rungs_is_a_verdict_and_no_error(monkeypatch):
 
 
 def test_ids_select_claims_and_bring_their_code(capsys):
-    assert main(["verify", "oscillator-holds", "spin_holds", "spin-holds", "--json"]) == 0
+    assert main(["verify", "oscillator-holds", "spin_holds", "49", "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
     assert [claim["id"] for claim in result["claims"]] == ["oscillator-holds", "spin-holds"]
     assert result["as_documented"] and not result["conclusions"]
@@ -122,3 +122,8 @@ def test_the_review_shows_every_line_that_judges_a_claim():
         if path.stem not in presenting:
             lines = path.read_text(encoding="utf-8").splitlines()
             assert not [line for line in lines if " ".join(line.split()) not in page], path.name
+
+
+@pytest.mark.parametrize("number", ["0", "57"])
+def test_a_number_that_no_claim_has_is_refused(number, capsys):
+    assert main(["verify", number]) == 2 and "1 to 56" in capsys.readouterr().err

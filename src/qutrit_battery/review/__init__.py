@@ -25,7 +25,11 @@ CLAIMS = [claim for claims in SECTIONS.values() for claim in claims]
 
 
 def find(name: str) -> Claim:
-    """The claim with this id, which may also be spelt as its function is."""
+    """The claim with this id, this function's name, or this number in the review."""
+    if name.isdecimal():
+        if not 1 <= int(name) <= len(CLAIMS):
+            raise InputError(f"there is no claim {shown(name)}; they run from 1 to {len(CLAIMS)}")
+        return CLAIMS[int(name) - 1]
     by_id = {claim.id: claim for claim in CLAIMS}
     if not (matches := matching_names(name, by_id)):
         raise InputError(

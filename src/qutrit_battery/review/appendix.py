@@ -28,14 +28,13 @@ from .setups import N, Setups
 from .spin import efficient_rungs
 
 # The passages of the book that show the evidence.
-EQUATION = "model#The equation of motion"
 STEP_1 = "derivation#Step 1: Move the decay into the Hamiltonian"
 STEP_3 = "derivation#Step 3: Expand in the perturbation"
 STEP_4 = "derivation#Step 4: Read off the paper's results"
 ERROR = "derivation#How large is the error?"
 
 
-@claim("Below Eq. (A3)", EQUATION, EXACT, DIFFERS, MISPRINT)
+@claim("Below Eq. (A3)", STEP_1, EXACT, DIFFERS, MISPRINT)
 def misprint_reversed_jump(s: Setups) -> Finding:
     """L_he is proportional to |h><e|, as printed below Eq. (A3)."""
     H, (L_hg, L_eg, L_he) = qb.to_qutip(*s.small)
@@ -51,7 +50,7 @@ def misprint_reversed_jump(s: Setups) -> Finding:
     return Finding(text, identity("", printed, correct).verdict)
 
 
-@claim("Above Eq. (A16)", STEP_1, WORDS, PARTLY)
+@claim("Above Eq. (A16)", STEP_3, WORDS, PARTLY)
 def fast_excited_states(s: Setups) -> Finding:
     """Where Delta + delta >> Omega, the evolution of the excited states oscillates fast, so the
     term of first order can be dropped."""

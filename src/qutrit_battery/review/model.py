@@ -30,16 +30,15 @@ BAR = Tolerance(0.006, "0.6%", "what the paper itself accepts as maximal, in Sec
 LATE = 2e6  # in 1/E_B: over six times what the slowest of the three takes to settle
 
 # The passages of the book that show the evidence.
-IDEA = "introduction#The paper's idea"
+QUENCH_TIMES = "oscillator#When to quench, and how often"
 WARM_OSCILLATOR = "oscillator#Starting warm"
 THREE_BATTERIES = "conclusion#One charger, three batteries"
 FRAMES = "model#Does the frame matter?"
-PLAIN_CELL = "review#The whole model in one cell"
 RATE = "effective#From two amplitudes to a rate"
 NOT_COMPARED = "review#What we could not compare"
 
 
-@claim("Abstract, Sec. I", IDEA, WORDS)
+@claim("Abstract, Sec. I", THREE_BATTERIES, WORDS)
 def no_backflow(s: Setups) -> Finding:
     """Energy flows one way, and stays in the battery with the charger still coupled."""
 
@@ -89,7 +88,7 @@ def any_initial_state(s: Setups) -> Finding:
     return Finding(text, graded(*(spreads < WORDS.size), 1 - lowest < WORDS.size), note)
 
 
-@claim("Abstract, Secs. III and VI", THREE_BATTERIES, BAR)
+@claim("Abstract, Secs. III and VI", QUENCH_TIMES, BAR)
 def maximal_ergotropy(s: Setups) -> Finding:
     """From any start, and as long as the charger is coupled, the battery can be stabilised in the
     state of maximal ergotropy, its top level."""
@@ -135,7 +134,7 @@ def rotating_frame(s: Setups) -> Finding:
     return identity("The transformed matrix and H'", rotated, qb.to_qutip(*s.small)[0].full())
 
 
-@claim("Eq. (4)", PLAIN_CELL, SOLVER, kind=SELF_CHECK)
+@claim("Eq. (4)", FRAMES, SOLVER, kind=SELF_CHECK)
 def full_equation(s: Setups) -> Finding:
     """Our solver follows the full model, a Lindblad equation with three decays."""
     ket = qutip.Qobj([1, 1j, -1, 0.5]).unit()

@@ -32,7 +32,7 @@ STEP_4 = "derivation#Step 4: Read off the paper's results"
 OPERATORS = "effective#An equation for the battery alone"
 GOLDEN_RULE = "effective#The same result from the golden rule"
 SERIES = "effective#Does the golden-rule series converge?"
-RATE = "effective#From two amplitudes to a rate"
+CURRENT = "cost#The exact current"
 OPTIMUM = "effective#The best coupling"
 DRIVES = "effective#Charging the uniform ladder"
 FLUXONIUM = "review#The fluxonium remark"
@@ -125,7 +125,7 @@ def series_sums(s: Setups) -> Finding:
     return result._replace(note=note)
 
 
-@claim("Eq. (15)", RATE, WORDS._replace(text="10%, or 1e-6 where it is exact"))
+@claim("Eq. (15)", CURRENT, WORDS._replace(text="10%, or 1e-6 where it is exact"))
 def effective_rate(s: Setups) -> Finding:
     """For a weak drive, the battery steps up from a level at the rate gamma_eff."""
 

@@ -28,7 +28,7 @@ WHICH_MODEL = "The paper does not say which model it used here, so that is our c
 DRIVES = "effective#Charging the uniform ladder"
 KINK = "effective#Why the ergotropy has a kink"
 WARM_LADDER = "effective#Starting warm"
-TWO_WAYS = "effective#The way up and the way down"
+TWO_WAYS = "effective#When the ratchet runs backwards"
 
 
 def hotter_is_faster(case: Case) -> Finding:
