@@ -156,6 +156,9 @@ def test_a_result_describes_and_repeats_itself_and_follows_an_edit(tmp_path):
     [
         ("1 / 0", "ZeroDivisionError"),
         ("import os; os._exit(1)", "kernel died"),
+        ("raise SystemExit", "SystemExit"),
+        ("import sys; sys.exit(0)", "SystemExit"),
+        ("import sys; sys.exit(3)", "SystemExit"),
     ],
 )
 def test_a_failing_cell_is_named_and_nothing_is_written(code, words, tmp_path, monkeypatch, capsys):
@@ -167,6 +170,19 @@ def test_a_failing_cell_is_named_and_nothing_is_written(code, words, tmp_path, m
     message = capsys.readouterr().err
     assert "doomed" in message and words in message and "Traceback" not in message
     assert [path.name for path in tmp_path.iterdir()] == ["custom.ipynb"]
+
+
+def test_an_early_exit_leaves_the_earlier_result_alone(tmp_path, monkeypatch, capsys):
+    def files():
+        return {path: path.read_bytes() for path in out.rglob("*") if path.is_file()}
+
+    assert rerun("tutorial", out := tmp_path / "out", {}) == 0
+    before, notebook = files(), nbformat.read(chapters.notebooks()["tutorial"], 4)
+    notebook.cells.insert(4, nbformat.v4.new_code_cell("raise SystemExit", id="doomed"))
+    nbformat.write(notebook, tmp_path / "tutorial.ipynb")
+    monkeypatch.setitem(chapters.notebooks(), "tutorial", tmp_path / "tutorial.ipynb")
+    assert rerun("tutorial", out, {}, "--force") == 1
+    assert "doomed" in capsys.readouterr().err and files() == before
 
 
 def test_plain_papermill_refuses_a_misspelled_name():

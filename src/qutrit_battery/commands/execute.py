@@ -80,15 +80,23 @@ def execute(
             raise RunError(f"{name} failed in {place}: the kernel died") from None
         except KeyboardInterrupt:
             raise RunError(f"{name} was interrupted in {place}") from None
+    for output in outputs(executed):
+        if output.output_type == "error":  # papermill counts a SystemExit as a success
+            raise RunError(f"{name} failed in {place}: {output.ename} ended the run early")
     if changes_defaults(executed):
         _fold_findings(executed)
     return _without_run_details(executed)
 
 
+def outputs(notebook: NotebookNode) -> list[NotebookNode]:
+    """Those of all its cells, in order."""
+    return [output for cell in notebook.cells for output in cell.get("outputs", ())]
+
+
 def changes_defaults(notebook: NotebookNode) -> bool:
     """Whether the chapter ran with other values, given to it or saved in it."""
-    outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
-    return any(x.get("data", {}).get("text/markdown", "").startswith(CHANGED) for x in outputs)
+    said = (output.get("data", {}).get("text/markdown", "") for output in outputs(notebook))
+    return any(text.startswith(CHANGED) for text in said)
 
 
 def _fold_findings(notebook: NotebookNode) -> None:
