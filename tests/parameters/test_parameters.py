@@ -195,3 +195,11 @@ def test_case_matters_in_a_unit(name):
 @pytest.mark.parametrize("name", ["g_mhz", "G_MHZ", "TEMPERATURE_MK", "temperature_mk"])
 def test_a_name_in_one_case_spells_no_other_unit(name):
     assert list(read_values([(name, 8)], defaults("device")).values()) == [8]
+
+
+@pytest.mark.parametrize("written", ["Omega: 1e6", "Ω: fast", "omega:"])
+def test_a_typed_value_overrides_one_that_the_file_gets_wrong(written, dry_run):
+    assert dry_run(written)[0] == 2
+    status, values = dry_run(f"{written}\nN: 3", "-p", "Omega", "0.02")
+    assert status == 0 and (values["Omega"], values["N"]) == (0.02, 3)
+    assert dry_run(f"{written}\nN: 0", "-p", "Omega", "0.02")[0] == 2

@@ -13,7 +13,7 @@ from .. import __version__
 from ..parameters.defaults import defaults
 from ..parameters.files import read_file, to_yaml
 from ..parameters.meanings import PARAMETERS
-from ..parameters.reading import complete, read_values
+from ..parameters.reading import complete, read_names, read_values
 from ..parameters.spelling import InputError
 from . import chapters as book
 from .signals import interruptible
@@ -80,7 +80,9 @@ def rerun(
     """Run one chapter with new parameters."""
     name = book.find(chapter)
     known = defaults(name)
-    values = complete(known, read_values(from_file, known) | read_values(typed, known))
+    # A value that -p overrides is never read, so it may be out of range.
+    given = read_names(from_file, known) | read_names(typed, known)
+    values = complete(known, read_values(given.items(), known))
     if dry_run:
         click.echo(to_yaml(values), nl=False)
         return
