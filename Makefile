@@ -47,7 +47,7 @@ browser-test: book
 	$(SERIAL) $(BIN)/pytest -q -n auto -m browser tests
 
 refresh: $(READY)
-	$(BIN)/python -m qutrit_battery.commands.refresh $(CHAPTERS)
+	$(BIN)/python -m qutrit_battery.commands.refresh $(if $(FORCE),--force) $(CHAPTERS)
 
 diffs: $(READY)
 	git config diff.notebook.textconv "$(BIN)/python -m nbconvert --to markdown --stdout --log-level ERROR"

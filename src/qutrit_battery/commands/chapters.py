@@ -9,6 +9,7 @@ from typing import Any
 
 import yaml
 
+from ..parameters.defaults import defaults, parameters_cell
 from ..parameters.spelling import InputError, nearest, shown
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -50,6 +51,12 @@ def fingerprints(names: Iterable[str]) -> dict[str, str]:
         ]
         found[name] = hashlib.sha256("\0".join(code).encode()).hexdigest()[:12]
     return found
+
+
+def has_edited_parameters(name: str) -> bool:
+    """Whether the chapter was saved with another first cell than that of its defaults."""
+    tagged = (cell for cell in _cells(name) if "parameters" in cell["metadata"].get("tags", ()))
+    return any("".join(cell["source"]) != parameters_cell(defaults(name)) for cell in tagged)
 
 
 def _cells(name: str) -> Any:

@@ -11,7 +11,7 @@ from nbformat import NotebookNode
 from tqdm import tqdm
 
 from ..compendium import CHANGED, DATA_VARIABLE, EXPORT_VARIABLE, FORMAT_VARIABLE, PDF_VARIABLE
-from ..parameters.defaults import defaults, parameters_cell
+from ..parameters.defaults import parameters_cell
 from ..parameters.reading import Values
 from . import chapters, kernel
 from .signals import Stop
@@ -111,7 +111,7 @@ def _set_parameters(notebook: NotebookNode, name: str, values: Values) -> None:
     tagged = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
     if not tagged:
         raise RunError(f"{chapters.notebooks()[name]} has no cell with the tag `parameters`")
-    if tagged[0].source != parameters_cell(defaults(name)):
+    if chapters.has_edited_parameters(name):
         note = f"note: the edits saved in the first cell of {name}.ipynb are not used in this run"
         print(note, file=sys.stderr)
     tagged[0].source = parameters_cell(values)
