@@ -243,3 +243,12 @@ def test_printed_text_is_stored_in_one_piece(tmp_path, monkeypatch):
     )
     monkeypatch.setitem(chapters.notebooks(), "custom", tmp_path / "a")
     assert [x.text for x in execute("custom", progress=False).cells[0].outputs] == ["a\nb\n"]
+
+
+@pytest.mark.parametrize("name", ["custom", "tutorial"])
+def test_an_untouched_result_passes_nbval_and_its_page_links_its_files(name, tmp_path):
+    assert rerun(name, tmp_path, OTHER) == 0
+    assert 'href="figures/' in (tmp_path / f"{name}.html").read_text(encoding="utf-8")
+    command = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout

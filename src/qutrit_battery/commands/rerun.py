@@ -6,6 +6,7 @@ from pathlib import Path
 
 import nbformat
 
+from ..compendium import PAGE_ONLY
 from ..parameters.files import to_yaml
 from ..parameters.reading import Values
 from . import chapters
@@ -31,8 +32,11 @@ def rerun(name: str, values: Values, out: Path, force: bool) -> Path:
         if (derived := folder / "derived.json").exists():
             record["derived"] = json.loads(derived.read_text())
             derived.unlink()
-        nbformat.write(notebook, folder / f"{name}.ipynb")
         (folder / f"{name}.html").write_text(page(notebook, chapters.title(name)), encoding="utf-8")
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                cell.outputs = [x for x in cell.outputs if PAGE_ONLY not in x.get("metadata", ())]
+        nbformat.write(notebook, folder / f"{name}.ipynb")
         (folder / "parameters.yml").write_text(to_yaml(values), encoding="utf-8")
     return out / f"{name}.html"
 

@@ -14,7 +14,7 @@ from urllib.parse import urlencode
 
 import matplotlib.pyplot as plt
 import numpy as np
-from IPython.display import display
+from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from ..analysis.charging import charge
@@ -33,6 +33,7 @@ from . import (
     DATA_VARIABLE,
     EXPORT_VARIABLE,
     FORMAT_VARIABLE,
+    PAGE_ONLY,
     PDF_VARIABLE,
     diagnosis,
     downloads,
@@ -178,7 +179,8 @@ class Chapter:
         figure_data.write_csv(figure, stem.with_suffix(".csv"))
         (pdf.postpone if os.environ.get(PDF_VARIABLE) else pdf.write)(figure, stem)
         files = [f"{name}.pdf"] + [f"{name}.csv"] * stem.with_suffix(".csv").exists()
-        say(", ".join(f"[{file}](figures/{file})" for file in files))
+        links = Markdown(", ".join(f"[{file}](figures/{file})" for file in files))
+        display(links, metadata={PAGE_ONLY: True})  # in the notebook, nbval would miss them
 
     def _publish(self, figure: Figure, name: str) -> None:
         """For a web page: a link to the data, and a picture that its script shows on a phone."""
