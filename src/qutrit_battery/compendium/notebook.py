@@ -3,6 +3,7 @@
 import base64
 import copy
 import json
+import math
 import os
 import re
 from collections.abc import Callable
@@ -35,6 +36,7 @@ from . import (
     FORMAT_VARIABLE,
     PAGE_ONLY,
     PDF_VARIABLE,
+    SCRAP,
     diagnosis,
     downloads,
     figure_data,
@@ -42,10 +44,10 @@ from . import (
     prose,
     symbols,
 )
-from .prose import num, rate, say, share, table
+from .prose import num, percent, rate, say, share, table
 from .symbols import values_of
 
-__all__ = ["Chapter", "num", "rate", "say", "share", "table", "values_of"]
+__all__ = ["Chapter", "num", "percent", "rate", "say", "share", "table", "values_of"]
 
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 FINDINGS = (
@@ -195,6 +197,13 @@ class Chapter:
             stem.with_suffix(".svg").write_bytes(picture(figure, "svg"))
             narrow = f"../{downloads.FOLDER}/{self.name}/{name}.svg"
         say(f'<p class="qb-try{" qb-map" * is_map}" data-narrow="{narrow}">{link}</p>')
+
+    def results(self, **numbers: float) -> None:
+        """Record the headline numbers as scrapbook does, with inf and nan as text for JSON."""
+        data = {n: float(x) if math.isfinite(x) else str(float(x)) for n, x in numbers.items()}
+        scrap = {"name": "results", "data": data, "encoder": "json", "version": 1}
+        about = {"scrapbook": {"name": "results", "data": True, "display": False}}
+        display({SCRAP: scrap, "text/plain": prose.listing(data)}, metadata=about, raw=True)
 
     def explore(self, **changes: Any) -> None:
         """In the book's web pages, link to the explorer with this run's values and `changes`."""

@@ -2,7 +2,8 @@
 
 import inspect
 import math
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from IPython.display import Markdown, display
@@ -47,6 +48,14 @@ def share(value: float, spec: str = ".4f") -> str:
     return "unknown" if math.isnan(value) else num(value, spec)
 
 
+def percent(value: float) -> str:
+    """An efficiency for prose. However small it is, it keeps two digits."""
+    if not math.isfinite(value) or value == 0 or abs(value) >= 0.01:
+        return num(value, ".1%")
+    digits = f"{100 * value * NUDGE:#.2g}"
+    return re.sub(r"(.*)e-0*(\d+)", r"$\1\\times10^{-\2}$", digits) + "%"
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "") -> None:
     """Show a table under its caption `title`. Floats get four digits."""
     say(table_text(header, rows, title))
@@ -60,3 +69,9 @@ def table_text(header: Sequence[str], rows: Iterable[Sequence[Any]], title: str 
         "| " + " | ".join(x.replace("|", "\\|") for x in line) + " |" for line in cells
     )
     return f"{caption(title, 'table')}\n\n{text}" if title else text
+
+
+def listing(numbers: Mapping[str, float | str]) -> str:
+    """Plain text with a line for each named number."""
+    width = max(map(len, numbers), default=0)
+    return "\n".join(f"{name:{width}}  {float(x) * NUDGE:.5g}" for name, x in numbers.items())
