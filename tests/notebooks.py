@@ -13,7 +13,7 @@ import nbformat
 from jupyter_client.manager import start_new_kernel
 
 from qutrit_battery.commands import chapters
-from qutrit_battery.compendium import figure_data, notebook, prose
+from qutrit_battery.compendium import SCRAP, figure_data, notebook, prose
 from qutrit_battery.parameters.defaults import defaults, parameters_cell
 
 
@@ -24,10 +24,11 @@ def code_cells(path):
 
 
 class Page(NamedTuple):
-    """What a chapter said, and the curves of each figure by its name."""
+    """What a chapter said, the curves of each figure by its name, and what it recorded."""
 
     text: str
     figures: dict
+    results: dict
 
 
 def run_here(path, values, edit=("", ""), draw=False):
@@ -47,13 +48,14 @@ def run_here(path, values, edit=("", ""), draw=False):
         contextlib.redirect_stdout(output),
         mock.patch.object(prose, "display", lambda text: print(text.data)),
         mock.patch.object(notebook, "picture", notebook.picture if draw else lambda *_: b""),
-        mock.patch.object(notebook, "display"),
+        mock.patch.object(notebook, "display") as display,
         mock.patch.object(notebook.Chapter, "figure", keep),
     ):
         for cell in code_cells(path).values():
             if "parameters" not in cell.metadata.get("tags", ()):
                 exec(cell.source.replace(*edit) if is_visible(cell) else cell.source, namespace)
-    return Page(plain(output.getvalue()), figures)
+    scraps = [call.args[0][SCRAP] for call in display.call_args_list if SCRAP in call.args[0]]
+    return Page(plain(output.getvalue()), figures, scraps[0]["data"] if scraps else {})
 
 
 def said(name, **values):

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import nbformat
 
-from ..compendium import PAGE_ONLY
+from ..compendium import PAGE_ONLY, SCRAP
+from ..compendium.prose import listing
 from ..parameters.files import to_yaml
 from ..parameters.reading import Values
 from . import chapters
-from .execute import execute
+from .execute import execute, outputs
 from .page import exporter, page
 from .results import result_folder
 from .signals import postponed
@@ -38,7 +39,18 @@ def rerun(name: str, values: Values, out: Path, force: bool) -> Path:
                 cell.outputs = [x for x in cell.outputs if PAGE_ONLY not in x.get("metadata", ())]
         nbformat.write(notebook, folder / f"{name}.ipynb")
         (folder / "parameters.yml").write_text(to_yaml(values), encoding="utf-8")
+        if results := recorded(notebook):
+            text = json.dumps(results, indent=1)
+            (folder / "results.json").write_text(text + "\n", encoding="utf-8")
+    if results:
+        print(f"Results, in units with hbar = E_B = 1 unless the name has one:\n{listing(results)}")
     return out / f"{name}.html"
+
+
+def recorded(notebook: nbformat.NotebookNode) -> dict[str, float | str]:
+    """The results of an executed chapter. A user's own scraps are left where they are."""
+    scraps = (output.get("data", {}).get(SCRAP, {}) for output in outputs(notebook))
+    return next((dict(scrap["data"]) for scrap in scraps if scrap.get("name") == "results"), {})
 
 
 def _draw_pdfs(folder: Path) -> None:
