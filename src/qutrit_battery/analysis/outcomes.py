@@ -86,8 +86,8 @@ def fullest_coupling(charger: Charger, battery: Battery) -> float:
 
 
 def efficiency(charger: Charger, battery: Battery, g: float, time: float, omega_L: float) -> float:
-    """The efficiency up to `time`, or nan if that is never, or the drive is below E_B."""
-    if time > check.MAX_TIME or omega_L < 1:
+    """The efficiency up to `time`, or nan if that is not finite, or the drive is below E_B."""
+    if not time <= check.MAX_TIME or omega_L < 1:
         return math.nan
     return float(energy_balance(charger, battery, g, time, omega_L).efficiency[0])
 

@@ -11,7 +11,7 @@ from ..analysis.outcomes import (
     searched_couplings,
     with_higher_cuts,
 )
-from ..analysis.steady_state import steady_state
+from ..analysis.steady_state import SteadyState, steady_state
 from ..model.battery import Battery
 from ..model.charger import Charger
 from ..model.equation import AnyCharger
@@ -20,19 +20,36 @@ from ..model.schedule import Schedule, as_schedule
 NEGLIGIBLE = 1e-3  # of a full charge
 
 
+def is_cut(battery: Battery) -> bool:
+    """Whether the ladder would go on above its level N."""
+    return battery.kind in ("uniform", "oscillator")
+
+
+def cut_decides(charger: Charger, battery: Battery, g: float) -> bool:
+    """Whether a longer ladder would hold something else, or might."""
+    return is_cut(battery) and not _cut_is_harmless(*with_higher_cuts(charger, battery, g))
+
+
+def _cut_is_harmless(ends: dict[int, SteadyState], converged: bool) -> bool:
+    own, highest = ends[min(ends)], ends[max(ends)]
+    shifts = highest.energy - own.energy, highest.ergotropy - own.ergotropy
+    return converged and bool(np.abs(shifts).max() < NEGLIGIBLE * min(ends))
+
+
 def beyond_the_cut(charger: Charger, battery: Battery, g: float) -> str:
     """A sentence on whether the top level decides what a uniform ladder or an oscillator holds."""
-    if battery.kind not in ("uniform", "oscillator"):
+    if not is_cut(battery):
         return "This battery's top level is its own, and not a cut."
     ends, converged = with_higher_cuts(charger, battery, g)
     highest, cut = ends[max(ends)], f"The cut at $N = {battery.N}$"
-    shifts = highest.energy - ends[battery.N].energy, highest.ergotropy - ends[battery.N].ergotropy
-    if converged and np.abs(shifts).max() < NEGLIGIBLE * battery.N:
+    if _cut_is_harmless(ends, converged):
         return f"{cut} does not decide what it holds."
     if converged:
+        enough = np.flatnonzero(highest.populations > 1e-7)[-1] // 10 * 10 + 10
         return (
             f"**{cut} decides this result.** Without it, the energy "
-            f"settles at {highest.energy:.3f} and the ergotropy at {highest.ergotropy:.3f}."
+            f"settles at {highest.energy:.3f} and the ergotropy at {highest.ergotropy:.3f}. "
+            f"The populations end below $N = {enough}$, so a cut there would do."
         )
     if len(ends) == 1 or any(np.isnan(end.energy) for end in ends.values()):
         return "Whether the cut decides this result is not known."
@@ -72,6 +89,8 @@ def trouble(charger: AnyCharger, battery: Battery, g: float | Schedule) -> str:
     if battery.loss:
         with_loss, without = (held(charger, x, g) for x in (battery, replace(battery, loss=0)))
         if with_loss.ergotropy < without.ergotropy / 2:
+            if is_cut(battery) and with_loss.ergotropy > NEGLIGIBLE * battery.N:
+                return "Its own loss limits this battery. It would hold over twice as much without."
             return "**This battery stays far from full**, because its own loss outruns the charger."
     return why_not_held(charger, battery, g)
 
