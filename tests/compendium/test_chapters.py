@@ -124,7 +124,7 @@ def test_no_drive_is_a_result(name):
         ("custom", {"n_eg": 0.5}, r"runs backwards\*\* on 3 of 3.*through a warm bath is"),
         ("custom", {"N": 50, "Omega": 0.01, "gamma_he": 0.01, "anharmonicity": -0.01}, "4.9 "),
         ("custom", {"gamma_hg": 1e-5, "gamma_eg": 1e-6, "Omega": 1e-3}, r"Steady energy \| 3 "),
-        ("device", {"N": 50, "lifetime_battery_us": 100, "flux": 0.5}, r"\| 22.68 \| \d"),
+        ("device", {"N": 50, "lifetime_battery_us": 100, "flux": 0.5}, r"\| 22.67 \| 235.4 "),
         ("device", {"temperature_mK": 500, "dephasing_time_us": 1}, "runs backwards"),
         ("device", {"flux": 0.5}, "parity forbids(?!.*(Purcell loss \\$k|natural decays))"),
         ("precision", {"gamma_he": 0.2}, "discharges there"),
