@@ -39,6 +39,7 @@ sphinx:
       navbar_persistent: []  # the sidebar has the search box already
     nb_execution_raise_on_error: true
     nb_merge_streams: true
+    suppress_warnings: [mystnb.unknown_mime_type]  # the recorded results, which a page shows as text
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
