@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from notebooks import run_here, said
 
 import qutrit_battery as qb
+from qutrit_battery.compendium.diagnosis import trouble
 from qutrit_battery.compendium.prose import percent
 from qutrit_battery.parameters.defaults import defaults
 from qutrit_battery.parameters.systems import make_device
@@ -54,6 +55,7 @@ def test_a_cavity_is_measured_by_what_it_holds_once_the_cut_is_high_enough():
     answer = page.text.partition("**One change at a time")[0]
     assert "ergotropy of 58.65 quanta" in answer and "after 783 µs" in answer
     assert "does not decide" in answer and not re.search("never|undefined|far from full", answer)
+    assert "own loss limits" in answer
     assert page.results["saturation_time_us"] == pytest.approx(783, abs=0.5)
     assert page.results["charging_time_us"] == "inf"
     assert "Your rates" not in page.text and "not this circuit's" in page.text
@@ -85,11 +87,29 @@ def test_an_ion_gets_an_efficiency_with_digits():
             "of a possible 4.*lifetime that it needs.*Your rates, on this circuit",
         ),
         ({"lifetime_battery_us": 0.1}, "ends with no ergotropy.*far from full"),
+        ({"f_eg_GHz": 0.001}, r"of that ergotropy after [\d.]+ µs\. \*\*The cut"),
         ({"fraction": 1}, r"and at an energy of [\d.]*\d\. \*\*The cut"),
     ],
 )
 def test_the_answer_suits_the_device(values, words):
     assert re.search(words, said("device", N=4, **values))
+
+
+@pytest.mark.slow
+def test_a_device_without_ergotropy_is_not_measured_against_the_cut_either():
+    text = said("device", **ION | {"N": 120, "g_MHz": 0.0008}).partition("example circuit")[0]
+    assert "no ergotropy" in text and "quanta (at the cut)" in text
+    assert not re.search("maxim|full battery|Held share|misses the target", text)
+
+
+@pytest.mark.parametrize("N", [110, 120, 400])
+def test_the_loss_is_named_as_the_limit_wherever_the_cut_lies(N):
+    assert "own loss limits" in trouble(*make_device(defaults("device") | CAVITY | {"N": N}))
+
+
+def test_the_loss_is_not_blamed_where_the_anharmonicity_stops_the_climb():
+    ladder = qb.Battery.uniform(8, anharmonicity=-0.1, loss=1e-9)
+    assert "loss" not in trouble(qb.Charger(Omega=0.01, gamma_he=0.01), ladder, 0.035)
 
 
 @given(st.floats(-14, 0))

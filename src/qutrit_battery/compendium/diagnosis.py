@@ -88,9 +88,10 @@ def trouble(charger: AnyCharger, battery: Battery, g: float | Schedule) -> str:
             return sentence
     if battery.loss:
         with_loss, without = (held(charger, x, g) for x in (battery, replace(battery, loss=0)))
+        settles_below_the_cut = is_cut(battery) and with_loss.populations[-1] < NEGLIGIBLE
+        if settles_below_the_cut and NEGLIGIBLE < with_loss.ergotropy < 0.9 * without.ergotropy:
+            return "The battery's own loss limits what it holds. Without that it would hold more."
         if with_loss.ergotropy < without.ergotropy / 2:
-            if is_cut(battery) and with_loss.ergotropy > NEGLIGIBLE * battery.N:
-                return "Its own loss limits this battery. It would hold over twice as much without."
             return "**This battery stays far from full**, because its own loss outruns the charger."
     return why_not_held(charger, battery, g)
 
