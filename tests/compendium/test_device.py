@@ -62,7 +62,7 @@ def test_a_cavity_is_measured_by_what_it_holds_once_the_cut_is_high_enough():
 
     # Halving the lifetime makes it settle sooner, but only by holding less.
     assert re.search(r"`lifetime_battery_us` \| 38.18 \| [^|]* \| never", page.text)
-    takes = float(re.search(r"sooner, \*\*double `Omega_MHz`.*? takes ([\d.]+)", page.text)[1])
+    takes = float(re.search(r"sooner, \*\*double `Omega_MHz`.*? holds now after ([\d.]+)", page.text)[1])
     doubled = make_device(defaults("device") | CAVITY | {"N": enough, "Omega_MHz": 1})
     reached = qb.charge(*doubled, qb.Units(4.5).time(takes)).ergotropy[0]
     assert reached == pytest.approx(0.9 * 58.65, rel=1e-3) and "(at the cut)" in page.text
@@ -99,7 +99,7 @@ def test_the_answer_suits_the_device(values, words):
 def test_a_device_without_ergotropy_is_not_measured_against_the_cut_either():
     text = said("device", **ION | {"N": 120, "g_MHz": 0.0008}).partition("example circuit")[0]
     assert "no ergotropy" in text and "quanta (at the cut)" in text
-    assert not re.search("maxim|full battery|Held share|misses the target", text)
+    assert not re.search("maxim|full battery|Held share|None of these", text)
 
 
 @pytest.mark.parametrize("N", [110, 120, 400])
