@@ -2,6 +2,7 @@ import gc
 import os
 import shutil
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
@@ -23,6 +24,13 @@ gc.set_threshold(100_000)  # as the command does: figures make many objects and 
 @pytest.fixture(autouse=True)
 def _doctest_names(doctest_namespace):
     doctest_namespace.update(qb=qb, np=np)
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    """Past twenty open figures Matplotlib warns, and some tests make a warning an error."""
+    yield
+    plt.close("all")
 
 
 @pytest.fixture(scope="session")
