@@ -62,7 +62,9 @@ def test_a_cavity_is_measured_by_what_it_holds_once_the_cut_is_high_enough():
 
     # Halving the lifetime makes it settle sooner, but only by holding less.
     assert re.search(r"`lifetime_battery_us` \| 38.18 \| [^|]* \| never", page.text)
-    takes = float(re.search(r"sooner, \*\*double `Omega_MHz`.*? holds now after ([\d.]+)", page.text)[1])
+    takes = float(
+        re.search(r"sooner, \*\*double `Omega_MHz`.*? holds now after ([\d.]+)", page.text)[1]
+    )
     doubled = make_device(defaults("device") | CAVITY | {"N": enough, "Omega_MHz": 1})
     reached = qb.charge(*doubled, qb.Units(4.5).time(takes)).ergotropy[0]
     assert reached == pytest.approx(0.9 * 58.65, rel=1e-3) and "(at the cut)" in page.text
