@@ -61,7 +61,7 @@ def test_a_cavity_is_measured_by_what_it_holds_once_the_cut_is_high_enough():
     assert "Your rates" not in page.text and "not this circuit's" in page.text
 
     # Halving the lifetime makes it settle sooner, but only by holding less.
-    assert re.search(r"`lifetime_battery_us` \| 38.18 \| [^|]* \| never", page.text)
+    assert re.search(r"`lifetime_battery_us` \| 38.18 \| 86.46 \(at the cut\) \| never", page.text)
     takes = float(
         re.search(r"sooner, \*\*double `Omega_MHz`.*? holds now after ([\d.]+)", page.text)[1]
     )
