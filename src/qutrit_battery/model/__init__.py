@@ -2,7 +2,7 @@
 
 1. `charger`: the qutrit, its drive and its three decays.
 2. `battery`: the ladder. `schedule`: their coupling in time.
-3. `equation`: Eqs. (3) and (4), which join the two.
+3. `equation`: Eqs. (3) and (4), which join the two. `form` tells what has been added to them.
 4. `ergotropy`: the work that the battery holds, Eqs. (19) and (20).
 5. `effective`: the weak-drive theory in closed form, Eqs. (5) to (17).
 6. `elimination`: the appendix's method, for any system, which `partition` reads and

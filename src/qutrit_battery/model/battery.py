@@ -63,6 +63,11 @@ class Battery:
         vars(self).update(loss=check.number("loss", loss, 0), anharmonicity=a)
 
     @property
+    def imperfections(self) -> dict[str, float]:
+        """The rates of the battery's own bath that are not zero."""
+        return {name: getattr(self, name) for name in ("loss",) if getattr(self, name)}
+
+    @property
     def energies(self) -> Array:
         """The N + 1 level energies, in E_B. The last is the maximal ergotropy."""
         return np.arange(self.N + 1) + self.shifts

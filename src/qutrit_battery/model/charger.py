@@ -15,6 +15,7 @@ from ..validation import Array
 from .equation import Operators
 
 LEVELS = "geh"  # the order of the basis
+BATHS = {"hg": "hg", "gh": "hg", "eg": "eg", "ge": "eg", "he": "he", "eh": "he"}  # by transition
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
@@ -102,12 +103,14 @@ class Charger:
     def operators(self) -> Operators:
         """The qutrit's part of Eqs. (3) and (4), as matrices in the order g, e, h."""
         drive = self.Omega * (ket_bra("h", "g") + ket_bra("g", "h"))
+        transitions = self.transitions
         return Operators(
             H=self.Delta * ket_bra("h", "h") + self.delta * ket_bra("e", "e") + drive,
-            jumps=[math.sqrt(rate) * ket_bra(to, of) for of, to, rate in self.transitions],
+            jumps=[math.sqrt(rate) * ket_bra(to, of) for of, to, rate in transitions],
             exchange=ket_bra("e", "h"),
             charges=np.array([0, -1, 0]),  # Q = n - |e><e|
             dims=(3,),
+            baths=tuple(BATHS.get(of + to, "dephasing") for of, to, _ in transitions),
         )
 
     @property

@@ -13,6 +13,7 @@ from ..validation import Array
 from .battery import Battery
 from .charger import Charger, qutrit_only
 from .equation import Equation, Term
+from .form import form_of, papers_form
 
 if TYPE_CHECKING:
     from qutip import Qobj
@@ -43,6 +44,7 @@ def excited_amplitudes(charger: Charger, battery: Battery, g: float) -> tuple[Ar
     if charger.imperfections:
         given = ", ".join(f"{name} = {value:g}" for name, value in charger.imperfections.items())
         raise ValueError(f"{given}: the effective theory has no such term; use model='full'")
+    papers_form(charger, battery, "the effective theory")
     gA = check.number("g", g, 0) * battery.raising
     # Where the rung is zero, e drops out and its detuning cancels.
     delta = np.where(gA == 0, 1.0, rung_detuning(charger, battery, np.arange(gA.size)))
@@ -65,16 +67,18 @@ def effective_diagonals(charger: Charger, battery: Battery, g: float) -> tuple[A
 def effective_equation(
     charger: Charger, battery: Battery, g: float, fourth_order: bool
 ) -> Equation:
-    """Eq. (8), on the battery alone."""
+    """Eq. (8), on the battery alone. The battery's own jumps are passed on as they are."""
     H, L_hg, L_eg = effective_diagonals(charger, battery, g)
-    jumps = [(L_hg, 0), (L_eg, +1), (math.sqrt(battery.loss) * battery.lowering, -1)]
+    one = np.eye(1)
+    jumps = [Term(one, L_hg, 0, "hg"), Term(one, L_eg, +1, "eg")]
+    jumps += [L._replace(charger=one) for L in form_of(charger.operators, battery).battery_jumps]
     if fourth_order:
         # The paper gives rates alone. Both processes start from h, so they take its phase.
         phase = np.exp(1j * np.angle(excited_amplitudes(charger, battery, g)[0]))
         dephasing, decay = fourth_order_rates(charger, battery, g)
-        jumps += [(phase * np.sqrt(dephasing), 0), (phase * np.sqrt(decay), -1)]
-    one = np.eye(1)
-    return Equation([Term(one, H)], [Term(one, L, shift) for L, shift in jumps if L.any()])
+        jumps.append(Term(one, phase * np.sqrt(dephasing), 0, "he"))
+        jumps.append(Term(one, phase * np.sqrt(decay), -1, "he"))
+    return Equation([Term(one, H)], [L for L in jumps if np.any(L.battery)])
 
 
 @qutrit_only

@@ -3,7 +3,8 @@
     d rho / dt = -i [H, rho] + sum over the jumps L of (L rho L^+ - {L^+ L, rho} / 2)
     H = H_charger + g (X A^+ + X^+ A) + sum_n (E_n - n) |n><n|
 
-X is the charger's step that raises the battery. The jumps are the charger's and, with loss, A.
+X is the charger's step that raises the battery. The jumps are the charger's and, beyond the paper,
+the battery's own. This is the one place where the equation is written, so add a new term here.
 """
 
 from typing import Any, NamedTuple, Protocol
@@ -31,6 +32,7 @@ class Operators(NamedTuple):
     start: int | Array = 0  # the level at t = 0, or a density matrix
     quantum: int = 1  # above 1 only if a jump moves a fraction of a battery quantum
     basis: Array | None = None  # (levels in dims, d), if only these states can be reached
+    baths: tuple[str, ...] = ()  # the bath of each jump, if they have names
 
     @property
     def first_state(self) -> Array:
@@ -61,6 +63,7 @@ class Term(NamedTuple):
     charger: Array  # (d, d)
     battery: Array | None = None  # (N + 1,); None leaves the battery alone
     shift: int = 0
+    bath: str = "other"  # for a jump: under which name its heat is counted
 
     def matrix(self, N: int) -> Any:
         """As a sparse matrix, in which |level i, battery n> has the index i (N + 1) + n."""
@@ -68,6 +71,11 @@ class Term(NamedTuple):
         of_battery = scipy.sparse.eye(N + 1, k=-self.shift) @ scipy.sparse.diags(weights)
         of_charger = scipy.sparse.csr_matrix(self.charger, dtype=complex)
         return scipy.sparse.kron(of_charger, of_battery, format="csr")
+
+    def charge_changes(self, charger: Operators) -> Array:
+        """What each non-zero element of the charger's matrix adds to Q, with the shift."""
+        to, of = self.charger.nonzero()
+        return np.asarray(charger.quantum * self.shift + charger.charges[to] - charger.charges[of])
 
 
 class Equation(NamedTuple):
@@ -77,20 +85,32 @@ class Equation(NamedTuple):
     jumps: list[Term]
 
 
+def battery_jumps(battery: Battery, identity: Array) -> list[Term]:
+    """The battery's own jumps, which the paper does not have. `identity` is the charger's."""
+    k, A = battery.loss, battery.lowering
+    jumps = [  # rate, weight of each level, step, bath
+        (k, A, -1, "loss"),
+    ]
+    return [
+        Term(identity, np.sqrt(rate) * weights, step, bath)
+        for rate, weights, step, bath in jumps
+        if rate
+    ]
+
+
 def full_equation(charger: Operators, battery: Battery, g: float) -> Equation:
-    """Eqs. (3) and (4), with the battery's anharmonicity and loss if it has any."""
+    """Eqs. (3) and (4), with the battery's anharmonicity and jumps if it has any."""
     X, identity = charger.exchange, np.eye(len(charger.H))
     hamiltonian = [
         Term(charger.H),
         Term(X, g * battery.raising, shift=+1),
         Term(X.conj().T, g * battery.lowering, shift=-1),
     ]
-    jumps = [Term(jump) for jump in charger.jumps]
     if battery.anharmonicity:
         hamiltonian.append(Term(identity, battery.shifts))
-    if battery.loss:
-        jumps.append(Term(identity, np.sqrt(battery.loss) * battery.lowering, shift=-1))
-    return Equation(hamiltonian, jumps)
+    baths = charger.baths or ["charger"] * len(charger.jumps)
+    jumps = [Term(L, bath=bath) for L, bath in zip(charger.jumps, baths, strict=True)]
+    return Equation(hamiltonian, jumps + battery_jumps(battery, identity))
 
 
 def without_noise(matrix: Array, of: Array | None = None) -> Array:

@@ -9,6 +9,7 @@ from .battery import Battery
 from .charger import require_qutrit
 from .effective import effective_equation
 from .equation import AnyCharger, Equation, Operators, full_equation
+from .form import Form, form_of
 
 MODELS = ("full", "effective", "fourth-order")
 # The effective theory has eliminated the qutrit, and keeps its level g alone.
@@ -36,6 +37,16 @@ class System:
         if self.model != "full":
             return ELIMINATED
         return self.charger.operators if self.whole_charger else self.charger.reachable
+
+    @cached_property
+    def in_full(self) -> Operators:
+        """The charger of the full equation, from which the effective ones derive."""
+        return self.operators if self.model == "full" else self.charger.operators
+
+    @cached_property
+    def form(self) -> Form:
+        """What the full equation holds."""
+        return form_of(self.in_full, self.battery)
 
     def equation(self, g: float) -> Equation:
         """Eq. (4) or Eq. (8), at the coupling g."""
