@@ -54,7 +54,8 @@ def steady_state(
     Raises:
         NotUniqueError: If the end depends on the start, as with no drive or a zero rung.
         ToleranceError: If some rung is crossed, either way, at a rate below 1e-110.
-            For a `CustomCharger`, also if rounding spoils the result.
+            For a `CustomCharger`, or a battery that is warm or has phase diffusion, also if
+            rounding spoils the result.
 
     Example:
         >>> charger, battery = qb.Charger(gamma_he=0.01), qb.Battery.uniform(50)
@@ -62,10 +63,11 @@ def steady_state(
         49.8888
     """
     g = as_schedule(g).couplings[-1]
+    system = System(charger, battery, model)
     try:
-        joint = fixed_point(System(charger, battery, model), g)
+        joint = fixed_point(system, g)
     except NotUniqueError:
-        if isinstance(charger, Charger) and battery.ladder.all():
+        if isinstance(charger, Charger) and system.form.is_plain and battery.ladder.all():
             raise _cause(charger, g) from None
         raise
     populations, of_charger = joint.populations(), joint.charger_populations()

@@ -12,6 +12,8 @@ from .three_levels import balanced_weights, three_level_fixed_point
 
 def fixed_point(system: System, g: float) -> JointState:
     """Raises NotUniqueError if there are several, and ToleranceError if digits are lost."""
+    if not system.form.is_plain:  # the paths below know one jump of the battery, its cold loss
+        return balanced_fixed_point(system, g)
     ladder = system.battery.ladder
     if not ladder.all():
         cause = f"ladder[{ladder.argmin()}] = 0 cuts the battery in two"

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from .. import validation as check
 from ..model.system import System
 from ..validation import Array, NotUniqueError, ToleranceError
 from .checked_solve import CheckedSolver, factorise
@@ -22,6 +23,9 @@ ACCURACY = 1e-10  # of the estimate: a hundred times better than what is promise
 
 def balanced_fixed_point(system: System, g: float) -> JointState:
     """The state that every start ends in."""
+    if not system.form.is_plain:
+        purpose = "a steady state with a warm battery, phase diffusion or any new term"
+        check.within_limit("N", system.battery.N, check.MAX_N_DYNAMICS, purpose)
     sector = Sector(system)
     layout, balance = sector.layout, _balance(sector, g)
     spare_row = layout.battery[0]
@@ -33,7 +37,7 @@ def balanced_fixed_point(system: System, g: float) -> JointState:
     except np.linalg.LinAlgError:
         raise NotUniqueError(
             "the steady state is not unique, as far as 16 digits can tell: it depends on the "
-            "initial one. Look for a dark state, a level that nothing leaves, or g = 0"
+            "initial one. Look for a dark state, a level that nothing leaves, a zero rung or g = 0"
         ) from None
     trace = layout.of_battery(y).sum()
     if not np.abs(errors).max() < ACCURACY * trace:
@@ -47,11 +51,18 @@ def balanced_fixed_point(system: System, g: float) -> JointState:
 def _balance(sector: Sector, g: float) -> Any:
     """L, with the flux across the rung below in the row of each level. That of level 0 is empty."""
     layout, L = sector.layout, sector.matrix(g).tocoo()
-    # What crosses the rung below the level n comes from the elements that reach no higher than n.
     is_level = np.isin(L.row, layout.battery)
-    reach = np.maximum(layout.n, layout.m)[L.col]
-    keep = (~is_level | (reach == layout.n[L.row])) & (L.row != layout.battery[0])
-    balance = scipy.sparse.csr_matrix((L.data[keep], (L.row[keep], L.col[keep])), shape=L.shape)
+    entries = [(L.row[~is_level], L.col[~is_level], L.data[~is_level])]
+    # Count what an element gives to each level other than its own lower one. That has crossed all
+    # rungs in between, and a flux found in this way is never a difference of gain and loss.
+    columns, gains = L.col[is_level], L.data[is_level]
+    source, target = np.minimum(layout.n, layout.m)[columns], layout.n[L.row[is_level]]
+    upwards, distance = np.sign(target - source) * gains, np.abs(target - source)
+    for rung in range(distance.max(initial=0)):
+        crosses = distance > rung
+        above = np.maximum(source, target)[crosses] - rung
+        entries.append((layout.battery[above], columns[crosses], upwards[crosses]))
+    balance = scipy.sparse.csr_matrix(layout.matrix(entries).real)
     largest = np.ravel(abs(balance).max(axis=1).toarray())
     return scipy.sparse.diags(2.0 ** -np.frexp(largest)[1]) @ balance  # exact, with powers of two
 
