@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from .. import validation as check
 from ..model.battery import Battery
-from ..model.charger import Charger, ket_bra, qutrit_only
+from ..model.charger import Charger, qutrit_only
+from ..model.form import Form, papers_form
 from ..model.schedule import as_schedule
 from ..model.system import System
 from ..solver.propagator import covering, follow
@@ -29,8 +30,9 @@ class Arrival:
 
     mean: float
     std: float
-    _system: System | None = field(repr=False)  # cut at the level; None for the level 0
+    _system: System | None = field(repr=False)  # None for the level 0
     _g: float = field(repr=False)
+    _level: int = field(default=0, repr=False)  # older pickles lack it, and are cut at the level
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Version 0.2 had another name for the system."""
@@ -48,7 +50,7 @@ class Arrival:
         times = check.increasing("times", times)
         values = np.tile([1.0, 0.0], (times.size, 1))
         if self._system:
-            sector = Sector(self._system, absorbing=True)
+            sector = Sector(self._system, absorbing=self._level or self._system.battery.N)
             y = sector.layout.pack(set_up(self._system.charger, self._system.battery)[1])
             columns = np.transpose(_arrived_and_arriving(sector, self._g))
             steps = follow(sector, y, as_schedule(self._g), check.TOLERANCE)
@@ -75,13 +77,15 @@ def arrival_time(charger: Charger, battery: Battery, g: float, level: int | None
     level = battery.N if level is None else check.whole("level", level, 0, battery.N)
     if level == 0:
         return Arrival(0.0, 0.0, None, g)
-    system = System(c, replace(battery, ladder=battery.ladder[:level]))
-    reaches_h = c.Omega or c.gamma_hg * c.n_hg or c.gamma_eg * c.n_eg * c.gamma_he * c.n_he
-    leaves_e = c.gamma_eg or c.gamma_he * c.n_he
-    if not (reaches_h and g and leaves_e and system.battery.ladder.all()):
-        return Arrival(math.inf, math.inf, system, g)
+    form = papers_form(c, battery, "the arrival time")
+    # Unless a jump lifts the battery, the levels above are never visited.
+    system = System(
+        c, replace(battery, ladder=battery.ladder[:level]) if form.is_plain else battery
+    )
+    sector = Sector(system, absorbing=level)
+    if not _can_be_climbed(c, battery, g, form)[:level].all():
+        return Arrival(math.inf, math.inf, system, g, level)
 
-    sector = Sector(system, absorbing=True)
     waiting = slice(0, int(sector.waiting.sum()))  # the vector is sorted by charge
     arrived, arriving = _arrived_and_arriving(sector, g)
     still_waiting = sector.layout.observable(np.eye(3)) - arrived
@@ -103,12 +107,23 @@ def arrival_time(charger: Charger, battery: Battery, g: float, level: int | None
     # All must arrive in the end. If the solves say otherwise, they have lost their digits.
     if not np.abs(totals - 1).max() < 1e-7:
         raise ToleranceError(f"level = {level} is reached too rarely to resolve the time")
-    return Arrival(mean, mean * math.sqrt(ratio - 1), system, g)
+    return Arrival(mean, mean * math.sqrt(ratio - 1), system, g, level)
+
+
+def _can_be_climbed(c: Charger, battery: Battery, g: float, form: Form) -> Array:
+    """For each level, whether the charger or a jump of the battery crosses the rung above it."""
+    reaches_h = c.Omega or c.gamma_hg * c.n_hg or c.gamma_eg * c.n_eg * c.gamma_he * c.n_he
+    leaves_e = c.gamma_eg or c.gamma_he * c.n_he
+    crossed = (battery.raising > 0) & bool(reaches_h and g and leaves_e)
+    for jump in form.battery_jumps:
+        for rung in range(jump.shift):
+            crossed |= np.roll(np.asarray(jump.battery) != 0, rung)
+    return crossed
 
 
 def _arrived_and_arriving(sector: Sector, g: float) -> tuple[Array, Array]:
-    """The vectors that read off the probability of Q = N, and its rate of change."""
+    """The vectors that read off the probability of having arrived, and its rate of change."""
     layout = sector.layout
-    top = np.arange(layout.N + 1) == layout.N
-    arrived = layout.observable(ket_bra("g", "g") + ket_bra("h", "h"), top)
+    populations = layout.i == layout.j
+    arrived = ((populations & ~sector.waiting) @ layout.to_elements).real
     return arrived, arrived @ sector.matrix(g)

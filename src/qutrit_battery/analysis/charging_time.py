@@ -10,9 +10,10 @@ import numpy as np
 
 from .. import validation as check
 from ..model.battery import Battery
-from ..model.equation import AnyCharger, Operators
+from ..model.equation import AnyCharger
 from ..model.ergotropy import extractable
 from ..model.schedule import Schedule, as_schedule
+from ..model.system import System
 from ..solver.crossing import SAMPLES, Search, bulges, first_zero, swing, unresolved
 from ..solver.exponential import Leap
 from ..solver.joint_state import JointState
@@ -161,7 +162,7 @@ def _hopeful_steps(
 ) -> Iterator[Step]:
     """The steps of the run, up to the point from which `target` is out of reach."""
     layout, energies = sector.layout, sector.system.battery.energies
-    levels = np.arange(energies.size) + _greatest_gain(sector.system.charger.operators, layout.N)
+    levels = np.arange(energies.size) + _greatest_gain(sector.system, schedule)
     within_reach = energies[np.minimum(levels, layout.N)]
     y = layout.pack(start)
     for begin, end, g in schedule.segments():
@@ -204,9 +205,10 @@ def _highest_energy(sector: Sector, y: Array, g: float) -> float:
     return float(np.abs(rho * energy.T).sum()) * (1 + 1e-12)
 
 
-def _greatest_gain(charger: Operators, N: int) -> int:
+def _greatest_gain(system: System, schedule: Schedule) -> int:
     """By how many levels the battery can rise: only by what the charger holds, if no jump adds."""
-    q = charger.charges
-    if any(jump[q[:, None] > q].any() for jump in charger.jumps):
-        return N
-    return int(np.ptp(q)) // charger.quantum
+    charger = system.operators
+    jumps = (jump for g in schedule.couplings for jump in system.equation(g).jumps)
+    if any((jump.charge_changes(charger) > 0).any() for jump in jumps):
+        return system.battery.N
+    return int(np.ptp(charger.charges)) // charger.quantum

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import validation as check
 from ..model.equation import Term
+from ..model.form import require_solvable
 from ..model.system import System
 from ..validation import Array
 from .banded import Banded
@@ -22,13 +23,15 @@ GROUP = 230  # levels: enough to spread the cost of a call, few enough to stay i
 class Sector:
     """The sector 0, which holds all populations, or several sectors k > 0 that share their steps.
 
-    With `absorbing`, whatever reaches the charge Q = N stays there.
+    If `absorbing` is above 0, whatever reaches that charge Q stays there.
     """
 
-    def __init__(self, system: System, ks: list[int] | None = None, absorbing: bool = False):
+    def __init__(self, system: System, ks: list[int] | None = None, absorbing: int = 0):
         charger, N = system.operators, system.battery.N
         if len(charger.H) > 3:  # smaller ones meet the limits on N first
             check.within_memory(len(charger.H), N)
+        if not system.form.is_plain:
+            require_solvable(system.in_full, system.battery)
         self.system, self.absorbing = system, absorbing
         self._last: tuple[float, Any] | None = None
         self.layout = Layout(charger, N, ks or [0])
@@ -78,10 +81,9 @@ class Sector:
 
     @property
     def waiting(self) -> Array:
-        """Which places have a charge below N."""
-        return np.asarray(
-            self.layout.n + self.layout.charger.charges[self.layout.i] < self.layout.N
-        )
+        """Which places have a charge below the absorbing one."""
+        layout = self.layout
+        return np.asarray(layout.n + layout.charger.charges[layout.i] < self.absorbing)
 
     def _commutator(self, term: Term) -> list[tuple[Array, Array, Array]]:
         """-i (K rho - rho K^+) for one term K. The terms of H together make it -i [H, rho]."""
