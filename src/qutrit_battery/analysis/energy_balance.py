@@ -18,6 +18,7 @@ from .. import validation as check
 from ..model.battery import Battery
 from ..model.charger import Charger, ket_bra, qutrit_only
 from ..model.equation import Term, full_equation
+from ..model.form import papers_form
 from ..model.schedule import Schedule, as_schedule
 from ..solver.sector import Sector
 from ..validation import Array
@@ -25,7 +26,7 @@ from .charging import charge
 from .initial import set_up
 from .photons import absorption, integrate
 
-BATHS = {"hg": "hg", "gh": "hg", "eg": "eg", "ge": "eg", "he": "he", "eh": "he"}
+ALWAYS_LISTED = ("hg", "eg", "he", "dephasing", "loss")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,21 +81,22 @@ def energy_balance(
     times, schedule, N = check.increasing("times", times), as_schedule(g), battery.N
     system, start = set_up(charger, battery, initial)
     sector = Sector(system)
+    papers_form(charger, battery, "the energy balance")
     uncoupled = _laboratory_hamiltonian(charger, battery, 0, omega_L)
     exchange = _laboratory_hamiltonian(charger, battery, 1, omega_L) - uncoupled
-    jumps = [L.matrix(N) for L in system.equation(0).jumps]
+    jumps = system.equation(0).jumps
+    matrices = [L.matrix(N) for L in jumps]
 
     def flows(coupling: float) -> list[Array]:
         """The drive's power, and the heat current of each jump."""
-        heats = [_heat_current(L, uncoupled + coupling * exchange) for L in jumps]
+        heats = [_heat_current(L, uncoupled + coupling * exchange) for L in matrices]
         power = sector.layout.observable(omega_L * absorption(charger))
         return [power, *map(sector.layout.joint_observable, heats)]
 
     work, *by_jump = integrate(sector, start, schedule, times, flows).T
-    heats = {bath: np.zeros(times.size) for bath in ("hg", "eg", "he", "dephasing", "loss")}
-    baths = [BATHS.get(source + target, "dephasing") for source, target, _ in charger.transitions]
-    for bath, heat in zip([*baths, "loss"], by_jump, strict=False):  # there may be no loss
-        heats[bath] += heat
+    heats = {bath: np.zeros(times.size) for bath in ALWAYS_LISTED}
+    for jump, heat in zip(jumps, by_jump, strict=True):
+        heats[jump.bath] = heats.get(jump.bath, 0) + heat
 
     quenches = [tau for tau in schedule.starts if tau <= times[-1]]  # the first is t = 0
     moments = np.union1d(quenches, times)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from .. import validation as check
 from ..model.battery import Battery
 from ..model.charger import Charger, ket_bra, qutrit_only
-from ..model.equation import AnyCharger
+from ..model.equation import AnyCharger, Term
+from ..model.form import papers_form
 from ..model.schedule import Schedule, as_schedule
 from ..solver.joint_state import JointState
 from ..solver.propagator import covering, follow
@@ -32,7 +33,7 @@ class PhotonCount:
         hg: Emitted on h-g.
         eg: Emitted on e-g.
         he: Emitted on h-e.
-        lost: Lost by the battery.
+        lost: Lost by the battery, less what its own bath has given it.
     """
 
     absorbed: Array
@@ -52,7 +53,7 @@ def count_jumps(
 ) -> Array:
     """The mean number of each jump since t = 0, with shape (time, jump).
 
-    The jumps are in the order of the `c_ops` of `to_qutip`, so the battery's loss comes last if it
+    The jumps are in the order of the `c_ops` of `to_qutip`, so the battery's own come last if it
     has any. The arguments are those of `charge`.
 
     Example:
@@ -61,7 +62,7 @@ def count_jumps(
     """
     system, start = set_up(charger, battery, initial)
     sector = Sector(system)
-    rates = _jump_rates(sector)
+    rates = [_rate(sector, jump) for jump in system.equation(0).jumps]
     return integrate(sector, start, as_schedule(g), times, lambda _: rates)
 
 
@@ -82,13 +83,18 @@ def count_photons(
     """
     system, start = set_up(charger, battery, initial)
     sector = Sector(system)
-    rates = [sector.layout.observable(absorption(charger)), *_jump_rates(sector)]
-    absorbed, *jumps = integrate(sector, start, as_schedule(g), times, lambda _: rates).T
-    names = [source + target for source, target, _ in charger.transitions] + ["lost"]
-    counts = dict(zip(names, jumps, strict=False))  # without loss there is no last jump
-    # A warm bath gives some photons back.
-    hg, eg, he = (counts[down] - counts.get(down[::-1], 0) for down in ("hg", "eg", "he"))
-    return PhotonCount(absorbed, hg, eg, he, counts.get("lost", np.zeros_like(absorbed)))
+    of_battery = papers_form(charger, battery, "the count of photons").battery_jumps
+    rates = {name: np.zeros(sector.layout.size) for name in ("absorbed", "hg", "eg", "he", "lost")}
+    rates["absorbed"] += sector.layout.observable(absorption(charger))
+    for jump in system.equation(0).jumps:
+        if jump.battery is None and jump.bath in rates:
+            # A decay lies above the diagonal. A warm bath also gives some photons back.
+            emitted = 1 if np.triu(jump.charger).any() else -1
+            rates[jump.bath] += emitted * _rate(sector, jump)
+    for jump in of_battery:
+        rates["lost"] -= jump.shift * _rate(sector, jump)
+    counts = integrate(sector, start, as_schedule(g), times, lambda _: list(rates.values()))
+    return PhotonCount(**dict(zip(rates, counts.T, strict=True)))
 
 
 def absorption(charger: Charger) -> Array:
@@ -117,11 +123,7 @@ def integrate(
     return totals
 
 
-def _jump_rates(sector: Sector) -> list[Array]:
-    """For each jump L, the w that reads the mean of L^+ L."""
-    return [
-        sector.layout.observable(
-            L.charger.conj().T @ L.charger, None if L.battery is None else np.abs(L.battery) ** 2
-        )
-        for L in sector.system.equation(0).jumps
-    ]
+def _rate(sector: Sector, L: Term) -> Array:
+    """The w that reads the mean of L^+ L."""
+    of_battery = None if L.battery is None else np.abs(L.battery) ** 2
+    return sector.layout.observable(L.charger.conj().T @ L.charger, of_battery)
