@@ -6,6 +6,7 @@ from .. import validation as check
 from ..model.battery import Battery
 from ..model.charger import Charger, qutrit_only
 from ..model.effective import rung_detuning
+from ..model.form import other_terms_error, papers_form
 from ..validation import Array
 
 
@@ -49,9 +50,11 @@ def closed_form_populations(charger: Charger, battery: Battery, g: float) -> Arr
 
 def _ratios(c: Charger, battery: Battery, g: float) -> tuple[Array, Array]:
     """P(e, n + 1) / P(h, n) and P(g, n) / P(h, n) for n = 0..N."""
-    for name, value in (c.imperfections | {"loss": battery.loss}).items():
-        if value:
-            raise ValueError(f"{name} = {value:g}: the closed form has no such term")
+    if faults := c.imperfections | battery.imperfections:
+        given = ", ".join(f"{name} = {value:g}" for name, value in faults.items())
+        raise ValueError(f"{given}: the closed form has no such term")
+    if papers_form(c, battery, "the closed form").battery_jumps:
+        raise other_terms_error("the closed form")
     Gamma, gamma, drive = c.gamma_hg + c.gamma_he, c.gamma_eg, c.Omega**2
     needed = {"Omega": c.Omega, "gamma_eg": gamma, "gamma_hg + gamma_he": Gamma}
     for name, value in (needed | {"g": g, "a rung": battery.ladder.min()}).items():

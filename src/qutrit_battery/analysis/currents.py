@@ -3,10 +3,14 @@
 import math
 
 from .. import validation as check
+from ..model.battery import Battery
 from ..model.charger import Charger, qutrit_only
 from ..model.equation import AnyCharger
+from ..model.form import form_of, other_terms_error, papers_form
 from ..solver.lone_charger import LoneCharger
 from .photons import absorption
+
+IDEAL = Battery.uniform(4)  # stands for the long ladder, which has no bath of its own
 
 
 def steady_current(charger: AnyCharger, g: float) -> float:
@@ -46,6 +50,7 @@ def steady_yield(charger: Charger, g: float) -> float:
         >>> round(qb.steady_yield(qb.Charger(), 0.00125**0.5), 4)
         0.4956
     """
+    papers_form(charger, IDEAL, "the yield")
     lone = lone_charger(charger, g)
     absorbed = float((absorption(charger) @ lone.state).trace().real)
     return lone.current / absorbed if absorbed > 0 else float("nan")
@@ -53,6 +58,9 @@ def steady_yield(charger: Charger, g: float) -> float:
 
 def lone_charger(charger: AnyCharger, g: float) -> LoneCharger:
     """The charger on its own, Eq. (B1)."""
+    form = form_of(charger.reachable, IDEAL)
+    if form.battery_jumps or form.other_terms:
+        raise other_terms_error("the current of the charger alone")
     return LoneCharger(charger.reachable, check.number("g", g, 0))
 
 

@@ -12,6 +12,7 @@ from ..model.battery import Battery
 from ..model.charger import Charger
 from ..model.effective import best_constant_coupling, optimal_coupling
 from ..model.equation import AnyCharger
+from ..model.form import form_of
 from ..model.schedule import Schedule, as_schedule
 from ..validation import Array, NotUniqueError, ToleranceError
 from .arrival import arrival_time
@@ -49,7 +50,11 @@ def held(charger: AnyCharger, battery: Battery, g: float | Schedule) -> SteadySt
 
 def never_settles(charger: AnyCharger, battery: Battery, g: float | Schedule) -> bool:
     """Whether the battery fills, and leaves the qutrit to oscillate between g and h for ever."""
-    if not isinstance(charger, Charger) or charger.imperfections or battery.loss:
+    if not isinstance(charger, Charger) or charger.imperfections:
+        return False
+    form = form_of(charger.operators, battery)
+    # At the top, a jump that does not move the battery does nothing.
+    if form.other_terms or any(jump.shift for jump in form.battery_jumps):
         return False
     climbs = charger.Omega and as_schedule(g).couplings[-1] and battery.ladder.all()
     return bool(climbs) and not charger.gamma_hg + charger.gamma_he
@@ -148,7 +153,7 @@ def with_higher_cuts(
     ends = {size: held(charger, battery, g)}
     while size < 400 or len(ends) < 3:
         try:
-            longer = make(2 * size, loss=battery.loss, anharmonicity=battery.anharmonicity)
+            longer = replace(battery, ladder=make(2 * size).ladder)
         except ValueError:  # the levels would stop rising
             break
         end = held(charger, longer, g)
