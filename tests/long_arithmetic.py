@@ -1,5 +1,6 @@
 """The unreduced equation in 700-bit fixed point: a reference that no stiffness can disturb."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -35,6 +36,14 @@ def random_custom_system(seed, decades=8):
     return random_charger(5 * seed + seed % 3, decades), qb.Battery([1], loss=loss), g
 
 
+def with_a_bath(system, seed):
+    """The same with a warm battery, phase diffusion or both, at rates from 1e-9 to 1."""
+    charger, battery, g = system
+    k, nbar, r = 10 ** np.random.default_rng(seed).uniform([-9, -3, -9], [0, 1, 0])
+    warm, diffusing = {"loss": k, "n_loss": nbar}, {"phase_diffusion": r}
+    return charger, replace(battery, **[warm, diffusing, warm | diffusing][seed // 3 % 3]), g
+
+
 def _qutrit_generator(c, battery, g):
     """2^(BITS + FIRST) times the Liouvillian, as real and imaginary parts, and the charges."""
     A = qutip.qeye(3) & qutip.qdiags([battery.ladder], [1])
@@ -45,7 +54,9 @@ def _qutrit_generator(c, battery, g):
     exchange, F = A * op("he"), Fraction
     coherent = [(c.Delta, op("hh")), (c.delta, op("ee")), (c.Omega, op("gh") + op("hg"))]
     coherent.append((g, exchange + exchange.dag()))
-    jumps = [(battery.loss, A), (c.dephasing, op("hh")), (c.dephasing, op("ee"))]
+    k, nbar, level = F(battery.loss), F(battery.n_loss), qutip.qeye(3) & qutip.num(battery.N + 1)
+    jumps = [(k * (nbar + 1), A), (k * nbar, A.dag()), (battery.phase_diffusion, level)]
+    jumps += [(c.dephasing, op("hh")), (c.dephasing, op("ee"))]
     for name in ("hg", "eg", "he"):
         gamma, n = F(getattr(c, f"gamma_{name}")), F(getattr(c, f"n_{name}"))
         jumps += [(gamma * (n + 1), op(name[::-1])), (gamma * n, op(name))]

@@ -27,10 +27,12 @@ def chargers(draw, imperfect=False):
 
 
 @st.composite
-def batteries(draw, imperfect=False):
+def batteries(draw, imperfect=False, with_bath=False):
     N, loss = draw(st.integers(1, 4)), draw(zero_or(0.01, 0.2)) if imperfect else 0.0
     ladder = draw(st.lists(zero_or(0.2, 2), min_size=N, max_size=N))
     options = {"loss": loss, "anharmonicity": draw(st.sampled_from([0, -0.13, 0.27])) * imperfect}
+    if with_bath:
+        options |= {"n_loss": draw(zero_or(0.05, 2)), "phase_diffusion": draw(zero_or(0.01, 0.5))}
     choices = [qb.Battery(ladder, **options), qb.Battery.spin(N / 2, **options)]
     return draw(st.sampled_from([*choices, qb.Battery.oscillator(N, **options)]))
 
@@ -58,8 +60,11 @@ def by_hand(c, battery, g):
     )
     H = (H & one) + g * ((exchange & A.dag()) + (exchange.dag() & A))
     H += qutip.qeye_like(exchange) & (battery.anharmonicity * n * (n - 1) / 2)
-    loss = qutip.qeye_like(exchange) & (battery.loss**0.5 * A)
-    return H, [*(L & one for L in c_ops), loss]
+    k, nbar, r = battery.loss, battery.n_loss, battery.phase_diffusion
+    own = [(k * (nbar + 1)) ** 0.5 * A]
+    if nbar or r:
+        own += [(k * nbar) ** 0.5 * A.dag(), r**0.5 * n]
+    return H, [*(L & one for L in c_ops), *(qutip.qeye_like(exchange) & L for L in own)]
 
 
 def qutrit_operators(c):

@@ -51,8 +51,9 @@ def charge(
             on charger (x) battery as in `to_qutip`: in the rotating frame, and with the battery's
             lowest level first, even for a spin. The effective models have the qutrit in g.
         model: "full" is Eq. (4), solved exactly. "effective" is Eq. (8). "fourth-order" adds
-            the rates of `fourth_order_rates` to it. The last two honour battery loss, and
-            refuse dephasing and heat.
+            the rates of `fourth_order_rates` to it. The last two refuse the qutrit's dephasing
+            and heat. They pass on the battery's own jumps, and so leave out how these broaden the
+            exchange. That suits jumps that are slow beside the qutrit's decays.
         tolerance: The absolute error allowed in each population and coherence, 1e-12 to 1e-2.
         progress: Whether a run of over two seconds shows a bar. By default, on a terminal only.
 

@@ -37,7 +37,8 @@ class EnergyBalance:
 
     Attributes:
         work: Done by the drive, and by any quenches.
-        heats: Given to each bath: "hg", "eg", "he", "dephasing" and the battery's "loss".
+        heats: Given to each bath: "hg", "eg", "he", "dephasing" and the battery's "loss". A
+            battery with "phase_diffusion" has that too. A bath that gives energy counts negative.
         in_charger: Gained by the qutrit, and by its couplings to the drive and the battery.
         stored: Gained by the battery.
         ergotropy: The battery's gain in ergotropy.

@@ -129,14 +129,17 @@ def backward_rungs(charger: Charger, battery: Battery, g: float | Schedule) -> A
     try:
         return rung_bias(charger, replace(battery, loss=0), g) < 1
     except ValueError:  # no closed form; the exact current has the same sign
+        if not form_of(charger.operators, replace(battery, loss=0, phase_diffusion=0)).is_plain:
+            return np.zeros(battery.N, dtype=bool)  # nor does the lone charger cover this equation
+        r = battery.phase_diffusion
         rungs = list(zip(battery.anharmonicity * levels, g * battery.ladder, strict=True))
-        sinking = {(a, x) for a, x in set(rungs) if x and _sinks(charger, a, x)}
+        sinking = {(a, x) for a, x in set(rungs) if x and _sinks(charger, a, x, r)}
         return np.array([rung in sinking for rung in rungs])
 
 
-def _sinks(charger: Charger, shift: float, coupling: float) -> bool:
+def _sinks(charger: Charger, shift: float, coupling: float, phase_diffusion: float) -> bool:
     try:
-        current = rung_current(charger, coupling, shift)
+        current = rung_current(charger, coupling, shift, phase_diffusion)
     except NotUniqueError:
         return False
     return current < -1e-14 * coupling  # beyond rounding

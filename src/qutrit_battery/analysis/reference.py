@@ -22,7 +22,8 @@ def to_qutip(charger: AnyCharger, battery: Battery, g: float) -> tuple[Qobj, lis
     """The Hamiltonian H' and the jump operators on charger (x) battery.
 
     For a `Charger` the order is g, e, h, and the first three jumps are always L_hg, L_eg and L_he.
-    Its imperfections follow if present. The battery's own jumps come last.
+    Its imperfections follow if present. The battery's own jumps come last, if it has them:
+    the loss, the gain from a warm bath, and phase diffusion.
 
     Example:
         >>> H, c_ops = qb.to_qutip(qb.Charger(), qb.Battery.uniform(50), 0.03)

@@ -62,11 +62,14 @@ def _unit(charger: AnyCharger) -> float:
     return charger.gamma_eg if isinstance(charger, Charger) else 1.0
 
 
-def rung_current(charger: AnyCharger, coupling: float, shift: float) -> float:
+def rung_current(
+    charger: AnyCharger, coupling: float, shift: float, phase_diffusion: float = 0
+) -> float:
     """`steady_current` on a ladder whose rungs are all g A = `coupling`, and E_B + `shift` high."""
     c = charger.reachable
-    detuned = c._replace(H=c.H - shift * np.diag(c.charges / c.quantum))
-    return LoneCharger(detuned, coupling).current
+    n = -np.diag(c.charges / c.quantum)  # at a given Q, the charger's level tells the battery's
+    jumps = [*c.jumps, math.sqrt(phase_diffusion) * n] if phase_diffusion else c.jumps
+    return LoneCharger(c._replace(H=c.H + shift * n, jumps=jumps), coupling).current
 
 
 def transit_time(charger: AnyCharger, battery: Battery, g: float) -> float:

@@ -27,6 +27,10 @@ class Battery:
         ladder: The N rungs A_0 .. A_{N-1}, each >= 0. Signs and phases of rungs can be
             absorbed into the levels.
         loss: Rate k of the jump :math:`\sqrt k A`, in E_B.
+        n_loss: Thermal occupation n of the loss's bath: the rate is k (n + 1) for A, and k n for
+            :math:`A^\dagger`. It is the same on every rung.
+        phase_diffusion: Rate r of the jump :math:`\sqrt r\,\hat n`, in E_B. The coherence between
+            neighbouring levels decays at r / 2.
         anharmonicity: a in the level energies E_n = n + a n (n - 1) / 2, which must rise.
         kind: Set by the named constructors. It becomes "custom" if the ladder is another.
 
@@ -39,13 +43,18 @@ class Battery:
     kind: str
     N: int = field(init=False)
     loss: float
-    anharmonicity: float = 0.0  # also for pickles that lack it
+    # These defaults also serve pickles that lack the values.
+    anharmonicity: float = 0.0
+    n_loss: float = 0.0
+    phase_diffusion: float = 0.0
 
     def __init__(
         self,
         ladder: ArrayLike,
         *,
         loss: float = 0.0,
+        n_loss: float = 0.0,
+        phase_diffusion: float = 0.0,
         anharmonicity: float = 0.0,
         kind: str = "custom",
     ) -> None:
@@ -59,13 +68,15 @@ class Battery:
                 f"anharmonicity = {a:g}: the levels stop rising at n = {math.ceil(-1 / a)}; "
                 f"for N = {N} it must be above {-1 / (N - 1):.6g}"
             )
-        vars(self).update(ladder=rungs, kind=kind if named else "custom", N=N)
-        vars(self).update(loss=check.number("loss", loss, 0), anharmonicity=a)
+        vars(self).update(ladder=rungs, kind=kind if named else "custom", N=N, anharmonicity=a)
+        bath = {"loss": loss, "n_loss": n_loss, "phase_diffusion": phase_diffusion}
+        vars(self).update({name: check.number(name, value, 0) for name, value in bath.items()})
 
     @property
     def imperfections(self) -> dict[str, float]:
         """The rates of the battery's own bath that are not zero."""
-        return {name: getattr(self, name) for name in ("loss",) if getattr(self, name)}
+        names = ("loss", "phase_diffusion")
+        return {name: getattr(self, name) for name in names if getattr(self, name)}
 
     @property
     def energies(self) -> Array:
@@ -89,22 +100,22 @@ class Battery:
         return np.append(0.0, self.ladder)
 
     @classmethod
-    def uniform(cls, N: int, *, loss: float = 0.0, anharmonicity: float = 0.0) -> Battery:
-        """Equal rungs, A_n = 1."""
-        return cls._named("uniform", N, loss=loss, anharmonicity=anharmonicity)
+    def uniform(cls, N: int, **options: float) -> Battery:
+        """Equal rungs, A_n = 1. Here and below, `options` are `loss` and its like, as above."""
+        return cls._named("uniform", N, **options)
 
     @classmethod
-    def spin(cls, J: float, *, loss: float = 0.0, anharmonicity: float = 0.0) -> Battery:
+    def spin(cls, J: float, **options: float) -> Battery:
         """A spin J, with n = m + J, N = 2J and A_n^2 = J(J+1) - m(m+1), Eq. (21)."""
         N = 2 * check.number("J", J, 0.5, check.MAX_N / 2)
         if N % 1:
             raise ValueError(f"J = {J}: must be a multiple of 1/2")
-        return cls._named("spin", int(N), loss=loss, anharmonicity=anharmonicity)
+        return cls._named("spin", int(N), **options)
 
     @classmethod
-    def oscillator(cls, N: int, *, loss: float = 0.0, anharmonicity: float = 0.0) -> Battery:
+    def oscillator(cls, N: int, **options: float) -> Battery:
         """An oscillator cut off at level N, with A_n^2 = n + 1."""
-        return cls._named("oscillator", N, loss=loss, anharmonicity=anharmonicity)
+        return cls._named("oscillator", N, **options)
 
     @classmethod
     def _named(cls, kind: str, N: int, **options: float) -> Battery:

@@ -87,9 +87,11 @@ class Equation(NamedTuple):
 
 def battery_jumps(battery: Battery, identity: Array) -> list[Term]:
     """The battery's own jumps, which the paper does not have. `identity` is the charger's."""
-    k, A = battery.loss, battery.lowering
+    k, nbar, n = battery.loss, battery.n_loss, np.arange(battery.N + 1.0)
     jumps = [  # rate, weight of each level, step, bath
-        (k, A, -1, "loss"),
+        (k * (nbar + 1), battery.lowering, -1, "loss"),
+        (k * nbar, battery.raising, +1, "loss"),
+        (battery.phase_diffusion, n, 0, "phase_diffusion"),
     ]
     return [
         Term(identity, np.sqrt(rate) * weights, step, bath)

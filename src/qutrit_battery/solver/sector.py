@@ -92,6 +92,11 @@ class Sector:
     def _dissipator(self, L: Term) -> list[tuple[Array, Array, Array]]:
         """L rho L^+ - (L^+ L rho + rho L^+ L) / 2."""
         assert L.battery is not None
+        layout = self.layout
+        if not L.shift and np.isrealobj(L.battery) and np.array_equal(L.charger, np.eye(layout.d)):
+            # Pure dephasing. On a long ladder, its three parts would cancel to few digits.
+            places, gap = np.arange(layout.size), L.battery[layout.n] - L.battery[layout.m]
+            return [(places, places, -(gap**2) / 2)]
         drain = Term(-L.charger.conj().T @ L.charger / 2, (L.battery * L.battery.conj()).real)
         return [self._entries(sandwich(L.charger, L.charger), L, L), *self._both_sides(drain)]
 
