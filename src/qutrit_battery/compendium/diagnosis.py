@@ -15,6 +15,7 @@ from ..analysis.steady_state import SteadyState, steady_state
 from ..model.battery import Battery
 from ..model.charger import Charger
 from ..model.equation import AnyCharger
+from ..model.form import form_of
 from ..model.schedule import Schedule, as_schedule
 
 NEGLIGIBLE = 1e-3  # of a full charge
@@ -75,9 +76,11 @@ def name_of_the_fullest(charger: Charger, battery: Battery, g: float) -> str:
 def trouble(charger: AnyCharger, battery: Battery, g: float | Schedule) -> str:
     """What goes wrong in this run and why, or nothing if the scheme works."""
     if isinstance(charger, Charger):
-        if not charger.Omega and not charger.imperfections:
+        # Otherwise a bath or a new term may put energy in.
+        is_plain = form_of(charger.operators, replace(battery, phase_diffusion=0)).is_plain
+        if is_plain and not charger.Omega and not charger.imperfections:
             return "**This battery does not charge**, because there is no drive."
-        if not as_schedule(g).couplings[-1]:
+        if is_plain and not as_schedule(g).couplings[-1]:
             return "**This battery does not charge**, because the coupling $g$ is zero."
         if never_settles(charger, battery, g):
             return (
@@ -93,6 +96,10 @@ def trouble(charger: AnyCharger, battery: Battery, g: float | Schedule) -> str:
             return "The battery's own loss limits what it holds. Without that it would hold more."
         if with_loss.ergotropy < without.ergotropy / 2:
             return "**This battery stays far from full**, because its own loss outruns the charger."
+    if battery.phase_diffusion:
+        quiet = replace(battery, phase_diffusion=0)
+        if held(charger, battery, g).ergotropy < 0.9 * held(charger, quiet, g).ergotropy:
+            return "Without the battery's phase diffusion, it would hold more at this coupling."
     return why_not_held(charger, battery, g)
 
 

@@ -13,6 +13,7 @@ from ..model.battery import NAMED, Battery
 from ..model.captions import FIG_3, FIG_4, FIG_6, GAMMA_EG_TAU
 from ..model.charger import Charger
 from ..model.effective import optimal_coupling
+from ..model.form import papers_form
 from ..model.system import System
 from ..parameters.defaults import COMMON, defaults
 from ..parameters.meanings import PARAMETERS
@@ -21,6 +22,10 @@ from ..solver.sector import Sector
 from ..validation import Array
 
 LARGEST_N = 300
+OUTGROWN = (
+    "<p><strong>The explorer is left out of this edition</strong>, because the master equation "
+    "has a term that its solver lacks.</p>"
+)
 # Each control's symbol and meaning, by group. What follows _ in a symbol is a subscript.
 GROUPS = {
     "Charger": {
@@ -69,6 +74,8 @@ SLIDERS = {
 
 def explorer() -> str:
     """The HTML, with everything that it needs inside."""
+    if not _knows_the_equation():
+        return OUTGROWN
     parameters = {}
     for name in NAMES:
         each, default = PARAMETERS[name], defaults("custom")[name]
@@ -85,6 +92,15 @@ def explorer() -> str:
     data = {"parameters": parameters, "presets": presets(), "ladders": LADDERS}
     data |= {"groups": GROUPS, "stencils": stencils(), "stepper": radau.constants()}
     return plotting.widget("explore", data, "draw", "banded", "solve", "controls", "explore")
+
+
+def _knows_the_equation() -> bool:
+    """Its script assembles Eqs. (3) and (4) with a cold loss, and nothing else."""
+    lossy = Battery.oscillator(4, loss=0.1)
+    try:
+        return papers_form(Charger(**FIG_6), lossy, "the explorer").is_plain
+    except ValueError:
+        return False
 
 
 def presets() -> dict[str, dict[str, Any]]:

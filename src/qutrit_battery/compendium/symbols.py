@@ -21,18 +21,25 @@ SYMBOLS = {
     "g": "g",
     "dephasing": "r",
     "loss": "k",
+    "n_loss": r"\bar n_B",
+    "phase_diffusion": "r_B",
     "anharmonicity": "a",
     "beta": r"\beta",
     "omega_L": r"\omega_L",
     "lifetime_battery": "1/k",
     "dephasing_time": r"T_\varphi",
     "temperature": "T",
+    "dephasing_time_battery": r"T_{\varphi,B}",
+    "temperature_battery": "T_B",
 }
 for pair in ("hg", "eg", "he"):
     SYMBOLS[f"gamma_{pair}"] = rf"\gamma_{{{pair}}}"
     SYMBOLS[f"lifetime_{pair}"] = rf"1/\gamma_{{{pair}}}"
     SYMBOLS[f"n_{pair}"] = rf"\bar n_{{{pair}}}"
-ONLY_IF_SET = ("ladder", "dephasing", "loss", "anharmonicity", "n_hg", "n_eg", "n_he")
+ONLY_IF_SET = (
+    "ladder dephasing loss n_loss phase_diffusion anharmonicity n_hg n_eg n_he "
+    "temperature_battery dephasing_time_battery"
+).split()
 
 
 def values_of(charger: Charger, *leave_out: str) -> str:
@@ -48,7 +55,8 @@ def summary(values: Values) -> str:
     groups: dict[str, list[str]] = {}
     for name, value in values.items():
         stem, unit = re.sub("_(GHz|MHz|us|mK)$", "", name), PARAMETERS[name].unit
-        if stem in SYMBOLS and (value or stem not in ONLY_IF_SET):
+        is_set = value and value != math.inf  # an endless dephasing time is none
+        if stem in SYMBOLS and (is_set or stem not in ONLY_IF_SET):
             symbol = SYMBOLS[stem] + r"/2\pi" * (unit == "MHz")
             groups.setdefault(unit, []).append(f"${symbol} = {_value(value)}$")
     if "battery" in values:

@@ -11,6 +11,7 @@ from ..analysis.run import Run
 from ..model.battery import Battery
 from ..model.charger import Charger
 from ..model.effective import effective_rates, fourth_order_rates
+from ..model.form import form_of
 from ..validation import Array
 from .prose import num
 
@@ -24,7 +25,8 @@ def assumptions(c: Charger, battery: Battery, g: float, run: Run) -> list[tuple[
         r"Little leak: $\gamma_{he} \ll \gamma_{hg}$": _ratio(c.gamma_he, c.gamma_hg),
         r"The qutrit stays in $g$: $p_e + p_h \ll 1$": 1 - run.charger_populations[:, 0].min(),
     }
-    drive, extras = _ratio(c.Omega, c.gamma_eg), [*c.imperfections, *["loss"] * (battery.loss > 0)]
+    drive, extras = _ratio(c.Omega, c.gamma_eg), list(c.imperfections)
+    extras += dict.fromkeys(jump.bath for jump in form_of(c.operators, battery).battery_jumps)
     rows: list[tuple[str, str, bool | None]] = [
         (r"Weak drive: $\Omega < \gamma_{eg}$", _size(drive), drive < 1 - 1e-9),
         *((name, _size(x), x <= MUCH_LESS + 1e-12) for name, x in small.items()),
@@ -39,7 +41,7 @@ def assumptions(c: Charger, battery: Battery, g: float, run: Run) -> list[tuple[
 def _one_way(c: Charger, battery: Battery, g: float) -> tuple[str, bool | None]:
     """The paper's rates know no dephasing and no heat, but the exact current can refute them."""
     sinks = backward_rungs(c, battery, g).any()
-    if c.imperfections:
+    if c.imperfections or battery.phase_diffusion:
         return ("above 1", False) if sinks else ("not known with dephasing or heat", None)
     up, down = effective_rates(c, battery, g), fourth_order_rates(c, battery, g).decay[1:]
     ratio = max(map(_ratio, down, up))
