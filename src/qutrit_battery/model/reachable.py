@@ -39,11 +39,41 @@ def reachable_part(c: Operators) -> Operators:
     )
 
 
-def _span(c: Operators) -> Array:
-    """Orthonormal columns: apply all that the equation does, until no new direction appears."""
+def traps(c: Operators) -> list[Operators]:
+    """Small parts of the charger that are never left, and are orthogonal to each other.
+
+    Each holds an eigenvector of any sum of the `_moves`, from which it can be grown.
+    """
+    d, moves = len(c.H), _moves(c)
+    weights = np.random.default_rng(0).uniform(1, 2, len(moves))
+    seeds = np.linalg.eig(sum(map(np.multiply, weights, moves), np.zeros((d, d))))[1].T
+
+    def starting_in(ket: Array) -> Operators:
+        return c._replace(start=np.outer(ket, ket.conj()) / np.vdot(ket, ket), basis=None)
+
+    found, taken = [], np.zeros((d, d), dtype=complex)  # the projector on those found
+    for seed in sorted(seeds, key=lambda ket: _span(starting_in(ket)).shape[1]):
+        rest = seed - taken @ seed
+        if np.linalg.norm(rest) < 1e-3:  # it lies in those found, and the rest is rounding
+            continue
+        part = reachable_part(starting_in(rest))
+        basis = np.eye(d) if part.basis is None else part.basis
+        if np.abs(taken @ basis).max() < NEW_DIRECTION:
+            taken += basis @ basis.conj().T
+            found.append(part._replace(basis=basis if c.basis is None else c.basis @ basis))
+    return found
+
+
+def _moves(c: Operators) -> list[Array]:
+    """All that the equation does to the charger, each scaled to the size 1."""
     operators = [c.H, c.exchange, c.exchange.conj().T, *c.jumps]
     operators += [L.conj().T @ L for L in c.jumps]
-    moves = [operator / np.abs(operator).max() for operator in operators if operator.any()]
+    return [operator / np.abs(operator).max() for operator in operators if operator.any()]
+
+
+def _span(c: Operators) -> Array:
+    """Orthonormal columns: apply the `_moves`, until no new direction appears."""
+    moves = _moves(c)
     span = np.empty((len(c.H), 0), dtype=complex)
     candidates = np.hstack([c.first_state * (c.charges == q)[:, None] for q in set(c.charges)])
     while candidates.size:
