@@ -4,7 +4,7 @@ import qutip
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.linalg import expm
-from systems import DEFAULT, STRONG, by_hand
+from systems import DEFAULT, STRONG, by_hand, collective
 
 import qutrit_battery as qb
 from qutrit_battery.analysis.charging_time import saturation_time
@@ -141,3 +141,44 @@ def test_coherence_may_reach_a_target_that_the_populations_swing_below_for_ever(
     atom = qb.CustomCharger(0 * DOWN, [], DOWN, (qutip.basis(2, 0) + qutip.basis(2, 1)).unit())
     run = qb.charge(atom, RUNG, 0.03, np.linspace(0, qb.charging_time(atom, RUNG, 0.03, 0.3), 99))
     assert run.ergotropy[-1] == pytest.approx(0.3) and run.ergotropy[:-1].max() < 0.3
+
+
+def collective_atoms(start, decay=0.0):
+    count = len(start)
+    (J,) = collective([DOWN], count)
+    own = [decay**0.5 * qutip.expand_operator(DOWN, [2] * count, 0)] if decay else []
+    jumps = [0.3 * J.dag(), 0.05 * J, *own]
+    return qb.CustomCharger(0 * J, jumps, J, start=qutip.basis([2] * count, start))
+
+
+@pytest.mark.parametrize("start", [[0, 1], [0, 0, 1], [0, 1, 0, 1]])
+@pytest.mark.parametrize("battery", [qb.Battery.uniform(3), qb.Battery.spin(1, loss=1e-3)])
+def test_a_charger_with_dark_states_never_passes_what_it_ends_with(start, battery):
+    system = collective_atoms(start), battery, 0.05
+    most = qb.charge(*system, np.linspace(0, 2e4, 4001)).ergotropy.max() / battery.N
+    assert qb.charging_time(*system, most + 1e-3) == np.inf
+    assert qb.charging_time(*system, most - 1e-3) < 2e4
+
+
+def test_two_atoms_that_are_half_dark_stay_at_half_the_energy():
+    system = collective_atoms([0, 1]), qb.Battery.uniform(3), 0.05
+    assert qb.charge(*system, 1e4).energy[0] == pytest.approx(1.49, abs=0.005)
+    assert qb.charging_time(*system, 0.9) == np.inf
+
+
+def test_a_state_that_is_only_nearly_dark_is_not_taken_for_a_trap():
+    system = qb.Battery.uniform(3), 0.05, 0.9
+    assert 1e5 < qb.charging_time(collective_atoms([0, 1], decay=1e-5), *system) < 1e7
+    with pytest.raises(qb.ToleranceError):  # it would arrive after some 1e18
+        qb.charging_time(collective_atoms([0, 1], decay=1e-18), *system)
+
+
+def test_a_charger_that_decays_into_one_of_two_traps():
+    def flip(to, of):
+        return qutip.projection(5, to, of)
+
+    # Level 4 decays into either of two pumped atoms, of which the second runs backwards.
+    pumps = 0.3 * flip(1, 0), 0.05 * flip(0, 1), 0.1 * flip(3, 2), 0.2 * flip(2, 3)
+    jumps, X = [*pumps, 0.1 * flip(0, 4), 0.13 * flip(2, 4)], flip(0, 1) + flip(2, 3)
+    charger = qb.CustomCharger(0 * X, jumps, X, start=4)
+    assert qb.charging_time(charger, qb.Battery.uniform(3), 0.05, 0.9) == np.inf
