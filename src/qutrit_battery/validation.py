@@ -3,6 +3,7 @@
 import math
 import sys
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
 from numbers import Real
 from typing import Any
@@ -63,12 +64,17 @@ def whole(name: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
+def as_array(values: Any) -> Array:
+    """Like np.asarray. Rows of unequal length give no numbers, for the caller to refuse."""
+    try:
+        return np.asarray(values)
+    except ValueError:
+        return np.array(None)
+
+
 def vector(name: str, values: Any) -> Array:
     """Return a read-only copy of a non-empty sequence of finite real numbers."""
-    try:
-        array = np.atleast_1d(values)
-    except ValueError:
-        array = np.empty(0)
+    array = np.atleast_1d(as_array(values))
     if array.dtype.kind not in "iuf" or array.ndim != 1 or array.size == 0:
         raise ValueError(f"{name} = {values!r:.60}: must be a non-empty list of real numbers")
     array = array.astype(float)
@@ -90,6 +96,13 @@ def increasing(name: str, values: Any) -> Array:
     _refuse_first(name, array, array > MAX_TIME, f"must be at most {MAX_TIME:g}")
     _refuse_first(name, array, np.diff(array, prepend=-1) <= 0, "must be increasing")
     return array
+
+
+def listed(values: Any) -> tuple[Any, ...]:
+    """Several things, one or none, as QuTiP takes its operators."""
+    if values is None:
+        return ()
+    return tuple(values) if isinstance(values, Iterable) else (values,)
 
 
 def within_limit(what: str, size: int, limit: int, purpose: str) -> None:

@@ -14,6 +14,7 @@ from ..model.effective import best_constant_coupling, optimal_coupling
 from ..model.equation import AnyCharger
 from ..model.form import form_of
 from ..model.schedule import Schedule, as_schedule
+from ..model.strong_coupling import only_a_guess, warn_if_strong
 from ..validation import Array, NotUniqueError, ToleranceError
 from .arrival import arrival_time
 from .charging_time import charging_time, saturation_time
@@ -71,6 +72,7 @@ def saturation(
         return math.nan
 
 
+@only_a_guess()
 def searched_couplings(charger: Charger, battery: Battery) -> Array:
     """Where `fullest_coupling` looks: from a thirtieth of Eq. (B6) to three times it."""
     return np.multiply(best_constant_coupling(charger, battery), [1 / 30, 3])
@@ -85,9 +87,9 @@ def fullest_coupling(charger: Charger, battery: Battery) -> float:
         return -float(np.nan_to_num(end.ergotropy + 1e-3 * end.energy))
 
     bounds = np.log(searched_couplings(charger, battery))
-    return math.exp(
-        scipy.optimize.minimize_scalar(shortfall, bounds=bounds, options={"xatol": 0.02}).x
-    )
+    log_g = scipy.optimize.minimize_scalar(shortfall, bounds=bounds, options={"xatol": 0.02}).x
+    warn_if_strong(math.exp(log_g), battery)
+    return math.exp(log_g)
 
 
 def efficiency(charger: Charger, battery: Battery, g: float, time: float, omega_L: float) -> float:

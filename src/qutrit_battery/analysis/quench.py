@@ -12,6 +12,7 @@ from ..model.battery import Battery
 from ..model.charger import Charger, qutrit_only
 from ..model.effective import best_constant_coupling, optimal_coupling
 from ..model.schedule import Schedule
+from ..model.strong_coupling import only_a_guess, warn_if_strong
 from ..solver.propagator import Propagator, Stats
 from ..solver.sector import Sector
 from .initial import set_up
@@ -46,12 +47,25 @@ def quench_schedule(
         >>> [round(g, 5) for g in schedule.couplings]
         [0.03572, 0.01138]
     """
-    quenches = check.increasing("quench times", times).tolist() if np.size(times) else []
+    is_empty = check.as_array(times).size == 0
+    quenches = [] if is_empty else check.increasing("quench times", times).tolist()
     system, start = set_up(charger, battery, initial, model)
     sector = Sector(system)
     y = sector.layout.pack(start)
     factor = check.number("factor", factor, 0)
-    first = factor * optimal_coupling(charger, battery) if g is None else check.number("g", g, 0)
+
+    def by_the_rule(level: float, when: str, remedy: str) -> float:
+        if battery.rung(level) == 0:
+            raise ValueError(
+                f"{when}, the rule takes the rung above level {level:g}. That is 0, so no coupling "
+                f"is optimal; {remedy}"
+            )
+        with only_a_guess():
+            chosen = factor * optimal_coupling(charger, battery, level)
+        warn_if_strong(chosen, battery)
+        return chosen
+
+    first = by_the_rule(0, "at the start", "give g") if g is None else check.number("g", g, 0)
     pieces = {0.0: first}
     now = 0.0
     for tau in quenches:
@@ -61,7 +75,8 @@ def quench_schedule(
                 y = step.final
         mean_level = sector.layout.of_battery(y) @ np.arange(battery.N + 1)
         level = float(np.clip(mean_level, 0, battery.N))
-        now, pieces[tau] = tau, factor * optimal_coupling(charger, battery, level)
+        when = f"for the quench at t = {tau:g}"
+        now, pieces[tau] = tau, by_the_rule(level, when, "move that quench, or drop it")
     return Schedule(list(pieces), list(pieces.values()))
 
 
@@ -85,6 +100,7 @@ def auto_quench_time(charger: Charger, battery: Battery) -> float:
     return _scaled(charger, battery, best_constant_coupling)
 
 
+@only_a_guess()
 def _scaled(
     charger: Charger, battery: Battery, coupling: Callable[[Charger, Battery], float]
 ) -> float:

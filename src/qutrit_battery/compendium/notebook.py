@@ -6,6 +6,7 @@ import json
 import math
 import os
 import re
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from html import escape
@@ -22,8 +23,10 @@ from ..analysis.charging import charge
 from ..analysis.reference import reference_states, to_qutip
 from ..model.battery import Battery
 from ..model.charger import Charger
+from ..model.effective import optimal_coupling
 from ..model.equation import AnyCharger
 from ..model.schedule import Schedule, as_schedule
+from ..model.strong_coupling import TOO_STRONG
 from ..parameters.defaults import defaults as default_values
 from ..parameters.provenance import code, describe, versions
 from ..parameters.reading import Values, complete
@@ -87,6 +90,10 @@ class Chapter:
         self._format = os.environ.get(FORMAT_VARIABLE) or "png"
         self._data = os.environ.get(DATA_VARIABLE) if self._format == "svg" else None
         use_style()
+        if name == "cost":
+            # It tests a bound on a thousand chargers of any size, and each would warn.
+            optimal_coupling(self.charger, Battery.uniform(1))  # so warn of this run's, if need be
+            warnings.filterwarnings("ignore", TOO_STRONG)
         if self.changed:
             listed = ", ".join(f"`{n} = {shown(value)}`" for n, value in self.changed.items())
             say(f"{CHANGED} {listed}." + FINDINGS * as_typed)

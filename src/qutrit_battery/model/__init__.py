@@ -11,5 +11,5 @@
 
 `system` chooses between the full and the effective equation. `custom` goes beyond the paper: it
 puts any other charger in the qutrit's place, `conserved_charge` finds its Q, and `reachable`
-leaves out its dark states.
+leaves out its dark states. `strong_coupling` warns where the rotating wave approximation ends.
 """

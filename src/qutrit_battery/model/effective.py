@@ -14,6 +14,7 @@ from .battery import Battery
 from .charger import Charger, qutrit_only
 from .equation import Equation, Term
 from .form import form_of, papers_form
+from .strong_coupling import warn_if_strong
 
 if TYPE_CHECKING:
     from qutip import Qobj
@@ -115,7 +116,8 @@ def optimal_coupling(charger: Charger, battery: Battery, level: float = 0) -> fl
 
     It solves :math:`g^2A_n^2 = |\tilde\Delta\tilde\delta|`, with A_n from `Battery.rung`.
     This is the paper's rule: it takes no account of loss, dephasing, heat or a strong drive.
-    On an anharmonic ladder it uses that rung's own detuning.
+    On an anharmonic ladder it uses that rung's own detuning. Like every function that chooses a
+    coupling, it warns if g A_n reaches E_B / 2 on any rung, since the model needs far less.
 
     Example:
         >>> round(qb.optimal_coupling(qb.Charger(), qb.Battery.uniform(50)), 6)
@@ -123,8 +125,10 @@ def optimal_coupling(charger: Charger, battery: Battery, level: float = 0) -> fl
     """
     rung = battery.rung(level)
     if rung == 0:
-        raise ValueError(f"level = {level}: its rung is 0, so no coupling is optimal; give g")
-    return math.sqrt(abs(charger.Delta_tilde * rung_detuning(charger, battery, level))) / rung
+        raise ValueError(f"level = {level}: its rung is 0, so no coupling is optimal there")
+    g = math.sqrt(abs(charger.Delta_tilde * rung_detuning(charger, battery, level))) / rung
+    warn_if_strong(g, battery)
+    return g
 
 
 @qutrit_only
@@ -144,7 +148,9 @@ def best_constant_coupling(charger: Charger, battery: Battery) -> float:
     if not A.all():
         raise ValueError(f"ladder[{A.argmin()}] = 0: no coupling climbs past a zero rung")
     products = charger.Delta_tilde * rung_detuning(charger, battery, np.arange(battery.N))
-    return float((np.sum(np.abs(products / A) ** 2) / np.sum(A**2)) ** 0.25)
+    g = float((np.sum(np.abs(products / A) ** 2) / np.sum(A**2)) ** 0.25)
+    warn_if_strong(g, battery)
+    return g
 
 
 @qutrit_only
