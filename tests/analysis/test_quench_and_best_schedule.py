@@ -100,6 +100,7 @@ def test_the_qutrit_typed_in_gets_the_qutrits_schedule(segments):
     assert ours == pytest.approx(theirs, rel=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:the chosen coupling is too strong")
 @pytest.mark.parametrize("seed", [0, 2, 3, 5])
 def test_one_segment_is_the_tuned_constant_of_any_charger(seed):
     charger, battery = random_charger(seed), qb.Battery.spin(1)
@@ -121,3 +122,50 @@ def test_a_narrow_peak_of_the_ergotropy_is_found():
     atom = qb.CustomCharger(0 * down, [0.1 * down.dag(), 0.03 * down], down)
     tuned = qb.optimal_schedule(atom, battery, 150, segments=1)
     assert qb.charge(atom, battery, tuned, 150).ergotropy[0] > 0.0533  # it is 0 for most g
+
+
+def test_a_strong_drive_is_not_left_with_the_papers_useless_couplings():
+    system = qb.Charger(0.2, 0, 0, gamma_he=0.01), qb.Battery.spin(2)
+    constant = qb.charge(*system, 0.044, 2000).ergotropy[0]
+    assert constant == pytest.approx(3.66, abs=0.005)
+    for segments in (1, 8):
+        schedule = qb.optimal_schedule(*system, 2000, segments)
+        assert qb.charge(*system, schedule, 2000).ergotropy[0] >= constant
+    assert qb.charge(*system, qb.tuned_quench(*system, 2000), 2000).ergotropy[0] >= constant
+
+
+FAR = qb.Charger(0.5, 2, 1, 0.3, 0.2), qb.Battery.uniform(2)
+
+
+@pytest.mark.parametrize(
+    "choose",
+    [
+        lambda: qb.quench_schedule(qb.Charger(), qb.Battery([1, 1, 0, 1, 1]), 1e5),
+        lambda: qb.quench_schedule(STRONG, qb.Battery.uniform(2), [], factor=30),
+        lambda: qb.optimal_coupling(*FAR),
+        lambda: qb.optimal_coupling(STRONG, qb.Battery([1e-3, 1])),
+        lambda: qb.best_constant_coupling(*FAR),
+        lambda: qb.optimal_schedule(*FAR, 100, 2),
+        lambda: qb.tuned_quench(*FAR, 100),
+    ],
+)
+def test_a_coupling_near_the_batterys_quantum_is_not_chosen_in_silence(choose):
+    with pytest.warns(UserWarning, match="too strong for the model: g = ") as caught:
+        choose()
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_coupling_that_is_weak_or_the_users_own_or_a_mere_guess_gives_no_warning():
+    qb.quench_schedule(STRONG, qb.Battery.oscillator(50), 5e4)
+    assert qb.optimal_coupling(STRONG, qb.Battery([1e-3, 1e-3])) > 35  # only g A_n counts
+    qb.quench_schedule(*FAR, [], g=2)
+    qb.quench_time(*FAR)
+    qb.optimal_schedule(*FAR, 100, 2, bounds=(0, 0.2))
+
+
+@pytest.mark.parametrize("g", [None, 0.03])
+def test_a_quench_on_a_zero_rung_blames_the_quench(g):
+    with pytest.raises(ValueError, match="quench at t = 1e.06.*level 1") as error:
+        qb.quench_schedule(qb.Charger(), qb.Battery([1, 0, 1]), 1e6, g=g)
+    assert "give g" not in str(error.value)

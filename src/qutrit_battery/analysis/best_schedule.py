@@ -1,7 +1,8 @@
 """The schedule that leaves the most ergotropy at a given time."""
 
 import math
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -11,9 +12,11 @@ from ..model.battery import Battery
 from ..model.charger import Charger
 from ..model.effective import best_constant_coupling, optimal_coupling
 from ..model.equation import AnyCharger
-from ..model.schedule import Schedule
+from ..model.schedule import Schedule, as_schedule
+from ..model.strong_coupling import only_a_guess, warn_if_strong
 from ..model.system import System
 from ..solver.adjoint import Adjoint
+from ..solver.joint_state import JointState
 from ..validation import Array, ToleranceError
 from .charging import charge, progress_bar
 from .initial import set_up
@@ -21,6 +24,14 @@ from .quench import quench_schedule
 
 AGREEMENT = 1e-7  # between the fixed steps used here and `charge`, as a share of N
 STEP_COUNTS = [2**power for power in range(2, 13)]  # per segment
+ROUGH = 1e-3  # the tolerance of the scan, which only picks a start
+
+
+class Merit(NamedTuple):
+    """Where no trial has any ergotropy, the energy decides."""
+
+    ergotropy: float
+    energy: float
 
 
 def optimal_schedule(
@@ -35,8 +46,8 @@ def optimal_schedule(
 ) -> Schedule:
     """Maximise the ergotropy at t = `duration` under the full equation.
 
-    L-BFGS-B with adjoint gradients climbs from the best of a few constant couplings and, for the
-    paper's qutrit, its quench rule. The result is a local optimum, no worse than those. With one
+    L-BFGS-B with adjoint gradients climbs from the best constant of a coarse scan and, for the
+    paper's qutrit, from its rules. The result is a local optimum, no worse than those. With one
     segment it is the tuned constant, against which a schedule or another charger should be judged.
 
     A gradient keeps the whole run in memory: for a charger of d levels, 16 d^2 numbers for each
@@ -60,57 +71,90 @@ def optimal_schedule(
         raise ValueError("duration = 0: must be positive")
     segments = check.whole("segments", segments, 1, 1000)
     low, high = _read_bounds(bounds)
-    starts = np.arange(segments) * duration / segments
-    system, start = set_up(charger, battery, initial)
-    adjoint = Adjoint(system, start)
-    adjoint.check_size(segments, STEP_COUNTS[0])
+    search = _Search(*set_up(charger, battery, initial), duration, segments, low, high)
 
-    def replay(couplings: Array) -> Any:
-        schedule = Schedule(starts, couplings)
-        return charge(charger, battery, schedule, duration, initial=start, progress=False)
-
-    def merit(couplings: Array) -> tuple[float, float]:
-        run = replay(couplings)
-        return round(run.ergotropy[0], 9), run.energy[0]
-
-    if not battery.ladder.any():
-        guesses = [np.zeros(segments)]
-    elif isinstance(charger, Charger):
-        guesses = _papers_couplings(charger, battery, starts, start)
-    else:
-        guesses = [np.full(segments, g) for g in _plausible_couplings(system, duration)]
-    best = max((np.clip(guess, low, high) for guess in guesses), key=merit)
-    scale = np.where(best > 0, best, 1.0)
-
-    def loss(x: Array, steps: int) -> tuple[float, Array]:
-        value, slope = adjoint.gradient(Schedule(starts, x * scale), duration, steps)
-        bar.set_postfix_str(f"ergotropy {value:.6g}", refresh=False)
-        bar.update()
-        return -value / battery.N, -slope * scale / battery.N
-
-    def accurate(couplings: Array, steps: int) -> bool:
-        exact = replay(couplings).ergotropy[0] / battery.N
-        return bool(abs(loss(couplings / scale, steps)[0] + exact) < AGREEMENT)
-
+    guesses = [search.best_constant()]
+    if isinstance(charger, Charger) and battery.ladder.any():
+        papers = search.best_of(_papers_couplings(charger, battery, search.starts, search.start))
+        # The worse start may climb higher, so the scan's best does not replace the paper's.
+        guesses = [papers, *(x for x in guesses if search.merit(x) > search.merit(papers))]
     with progress_bar(progress, "optimising: {n} trials, {elapsed}{postfix}") as bar:
+        couplings = search.best_of([search.climb(guess, bar) for guess in guesses])
+    warn_if_strong(couplings.max(), battery)
+    return Schedule(search.starts, couplings)
+
+
+class _Search:
+    """Trials of one coupling for each segment, each from `low` to `high`."""
+
+    def __init__(
+        self,
+        system: System,
+        start: JointState,
+        duration: float,
+        segments: int,
+        low: float,
+        high: float,
+    ) -> None:
+        self.system, self.start, self.duration = system, start, duration
+        self.starts, self.low, self.high = np.arange(segments) * duration / segments, low, high
+        self.adjoint = Adjoint(system, start)
+        self.adjoint.check_size(segments, STEP_COUNTS[0])
+        self._merits: dict[tuple[Schedule, float], Merit] = {}
+
+    def merit(self, couplings: Array, tolerance: float = check.TOLERANCE) -> Merit:
+        """What the adaptive solver finds at the end. A constant is quicker as one piece."""
+        changes = np.flatnonzero(np.diff(couplings, prepend=-1))
+        schedule = Schedule(self.starts[changes], couplings[changes])
+        if (schedule, tolerance) not in self._merits:
+            job = self.system.charger, self.system.battery, schedule, self.duration
+            run = charge(*job, initial=self.start, tolerance=tolerance, progress=False)
+            self._merits[schedule, tolerance] = Merit(round(run.ergotropy[0], 9), run.energy[0])
+        return self._merits[schedule, tolerance]
+
+    def best_of(self, trials: list[Array]) -> Array:
+        """Each is first brought within the bounds."""
+        return np.asarray(max(np.clip(trials, self.low, self.high), key=self.merit))
+
+    def best_constant(self) -> Array:
+        """Of a coarse scan."""
+        scan = np.clip(_plausible_couplings(self.system, self.duration), self.low, self.high)
+        constants = (np.full(self.starts.size, g) for g in scan)
+        return max(constants, key=partial(self.merit, tolerance=ROUGH))
+
+    def climb(self, guess: Array, bar: Any) -> Array:
+        """To a local optimum, with the fewest fixed steps that agree with the adaptive solver."""
+        N, scale = self.system.battery.N, np.where(guess > 0, guess, 1.0)
+
+        def loss(x: Array, steps: int) -> tuple[float, Array]:
+            schedule = Schedule(self.starts, x * scale)
+            value, slope = self.adjoint.gradient(schedule, self.duration, steps)
+            bar.set_postfix_str(f"ergotropy {value:.6g}", refresh=False)
+            bar.update()
+            return -value / N, -slope * scale / N
+
+        def accurate(couplings: Array, steps: int) -> bool:
+            exact = self.merit(couplings).ergotropy / N
+            return bool(abs(loss(couplings / scale, steps)[0] + exact) < AGREEMENT)
+
         for steps in STEP_COUNTS:
-            if not accurate(best, steps):
+            if not accurate(guess, steps):
                 continue
             result = scipy.optimize.minimize(
                 loss,
-                best / scale,
+                guess / scale,
                 args=(steps,),
                 jac=True,
                 method="L-BFGS-B",
-                bounds=list(zip(low / scale, high / scale, strict=True)),
+                bounds=list(zip(self.low / scale, self.high / scale, strict=True)),
                 options={"ftol": 1e-12, "gtol": 1e-8, "maxiter": 1000, "maxcor": 30},
             )
-            found = np.clip(result.x * scale, low, high)
+            found = np.clip(result.x * scale, self.low, self.high)
             if accurate(found, steps):
                 if result.status == 1:
                     check.warn("optimal_schedule stopped at its iteration limit")
-                return Schedule(starts, found)
-    raise _unresolved(duration)
+                return np.asarray(found)
+        raise _unresolved(self.duration)
 
 
 def tuned_quench(charger: AnyCharger, battery: Battery, duration: float) -> Schedule:
@@ -118,7 +162,8 @@ def tuned_quench(charger: AnyCharger, battery: Battery, duration: float) -> Sche
 
     L-BFGS-B moves the time, from the best schedule of two equal halves. The optimum is local.
     """
-    halves = optimal_schedule(charger, battery, duration, segments=2, progress=False)
+    with only_a_guess():
+        halves = optimal_schedule(charger, battery, duration, segments=2, progress=False)
 
     def schedule(x: Array) -> Schedule:
         """x holds the quench time over `duration`, and the couplings over those of `halves`."""
@@ -131,24 +176,29 @@ def tuned_quench(charger: AnyCharger, battery: Battery, duration: float) -> Sche
     limits = [(0.01, 0.99), (0, None), (0, None)]
     options = {"eps": 1e-5, "ftol": 1e-6}  # steps well above the solver's error
     found = scipy.optimize.minimize(loss, [0.5, 1, 1], bounds=limits, options=options)
-    return schedule(found.x)
+    best = schedule(found.x)
+    warn_if_strong(max(best.couplings), battery)
+    return best
 
 
 def ergotropy_gradient(
     charger: AnyCharger,
     battery: Battery,
-    schedule: Schedule,
+    schedule: float | Schedule,
     duration: float,
     *,
     initial: Any = None,
 ) -> tuple[float, Array]:
     """The ergotropy at t = `duration` (full equation) and its derivative by each coupling.
 
+    A constant g counts as a schedule of one piece.
+
     Example:
         >>> schedule = qb.Schedule([0, 1e4], [0.01, 0.01])
         >>> qb.ergotropy_gradient(qb.Charger(), qb.Battery.uniform(2), schedule, 1e5)[1] > 0
         array([ True,  True])
     """
+    schedule = as_schedule(schedule)
     if check.number("duration", duration) <= schedule.starts[-1]:
         raise ValueError(f"duration = {duration}: must be after the schedule's last start")
     system, start = set_up(charger, battery, initial)
@@ -174,7 +224,7 @@ def _unresolved(duration: float) -> ToleranceError:
 def _read_bounds(bounds: Any) -> tuple[float, float]:
     if bounds is None:
         return 0.0, math.inf
-    if np.shape(bounds) != (2,):
+    if check.as_array(bounds).shape != (2,):
         raise ValueError(f"bounds = {bounds!r}: must be (lowest g, highest g)")
     low = check.number("bounds[0]", bounds[0], 0)
     return low, math.inf if bounds[1] == math.inf else check.number("bounds[1]", bounds[1], low)
@@ -183,6 +233,8 @@ def _read_bounds(bounds: Any) -> tuple[float, float]:
 def _plausible_couplings(system: System, duration: float) -> Array:
     """From a part of one swing in the time allowed to past the charger's fastest rate."""
     c = system.operators
+    if not system.battery.ladder.any():
+        return np.zeros(1)
     rates = [np.ptp(np.linalg.eigvalsh(c.H)), *(np.linalg.norm(L, 2) ** 2 for L in c.jumps)]
     few_swings = np.geomspace(0.5, 20, 20) / duration  # the ergotropy has narrow peaks here
     fastest = 10 * max(*rates, few_swings[-1])
@@ -190,9 +242,15 @@ def _plausible_couplings(system: System, duration: float) -> Array:
         few_swings[-1], fastest, math.ceil(3 * math.log10(fastest / few_swings[-1])) + 1
     )
     strongest = system.battery.ladder.max() * (np.abs(c.exchange).max() or 1)
-    return np.asarray(np.append(few_swings, beyond[1:]) / strongest)
+    scan = np.append(few_swings, beyond[1:])
+    if isinstance(qutrit := system.charger, Charger):
+        # Its exchange is damped, and by the golden rule a weaker one would not move one quantum.
+        linewidth = qutrit.gamma_hg + qutrit.gamma_he + qutrit.gamma_eg
+        scan = scan[4 * scan**2 * duration >= linewidth]
+    return np.asarray(scan / strongest)
 
 
+@only_a_guess()
 def _papers_couplings(
     charger: Charger, battery: Battery, starts: Array, initial: Any
 ) -> list[Array]:
