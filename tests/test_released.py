@@ -105,6 +105,8 @@ def test_pickles_load_and_work(released):
     if "balance" in old:
         np.testing.assert_allclose(old["balance"].efficiency, new["balance"].efficiency, atol=1e-8)
         np.testing.assert_allclose(old["watched run"].expect, new["watched run"].expect, atol=1e-8)
+        assert old["watched run"].e_data[0] is old["watched run"].expect[0]
+    assert old["battery"].n_loss == old["battery"].phase_diffusion == 0
 
 
 @pytest.mark.parametrize("released", ["0.3.0", "0.4.0"], indirect=True)

@@ -25,6 +25,8 @@ SLACK = 1e-6  # how far a given state may be from normalised, Hermitian and posi
 def from_spin(state: Any) -> Qobj:
     """A QuTiP spin ket or operator (m = +J first) in our order, ready to pass as `initial`.
 
+    In a state of charger (x) spin, it turns the last part over.
+
     Example:
         >>> import qutip
         >>> qb.energy(qb.from_spin(qutip.spin_state(5, -5)))
@@ -47,12 +49,35 @@ def to_spin(state: Any) -> Qobj:
 def _reversed(state: Any) -> Qobj:
     import qutip
 
+    if is_joint(state) and (state.isket or state.isoper):
+        levels = np.arange(state.shape[0]).reshape(-1, state.dims[0][-1])[:, ::-1].ravel()
+        rows = state.to("csr").data_as("csr_matrix")[levels]
+        return qutip.Qobj(rows if state.isket else rows[:, levels], dims=state.dims)
     data = _numbers(state, "state")
     if data.ndim == 1:
         data = scipy.sparse.diags(read_state(data)[0])
     if data.shape[1] not in (1, data.shape[0]):
         raise ValueError(f"state has shape {data.shape}: must be square, or a column for a ket")
     return qutip.Qobj(scipy.sparse.csr_matrix(data, dtype=complex)[::-1, ::-1])
+
+
+def is_joint(state: Any) -> bool:
+    """Whether it is a Qobj of several parts."""
+    return hasattr(state, "data_as") and len(state.dims[0]) > 1
+
+
+def warn_if_reversed(state: Any, kind: str) -> None:
+    """QuTiP's spin states list m = +J first, and nothing in a Qobj says which order it has."""
+    unmarked = hasattr(state, "data_as") and not hasattr(state, "lowest_level_first")
+    if kind == "spin" and unmarked and _reversed(state) != state:
+        in_our_order = "pass state.full()"
+        if is_joint(state):
+            in_our_order = "set state.lowest_level_first = True"
+        check.warn(
+            "this QuTiP state is read with m = -J first, the reverse of qutip.spin_state and "
+            f"qutip.jmat. Convert it with qb.from_spin(state), or {in_our_order} if its order "
+            "is already ours"
+        )
 
 
 def lowest_first(state: Qobj) -> Qobj:
@@ -69,6 +94,7 @@ def spectrum(diagonals: Diagonals) -> Array:
 def to_matrix(diagonals: Diagonals) -> Array:
     """Dense density matrices from their diagonals; leading axes are kept."""
     size = diagonals[0].shape[-1]
+    check.within_limit("(N + 1)^2", size**2, check.MAX_OUTPUT, "a battery with coherences")
     rho = np.zeros((*diagonals[0].shape, size), dtype=complex)
     for k, values in diagonals.items():
         n = np.arange(size - k)
@@ -93,14 +119,7 @@ def read_battery_state(state: Any, name: str, N: int, kind: str) -> Diagonals:
     diagonals = read_state(state, name)
     if diagonals[0].size != N + 1:
         raise ValueError(f"{name} has {diagonals[0].size} levels: the battery has N + 1 = {N + 1}")
-    # QuTiP's spin states list m = +J first, and nothing in a Qobj says which order it has.
-    unmarked = hasattr(state, "data_as") and not hasattr(state, "lowest_level_first")
-    if kind == "spin" and unmarked and _reversed(state) != state:
-        check.warn(
-            "this QuTiP state is read with m = -J first, the reverse of qutip.spin_state and "
-            "qutip.jmat. Convert it with qb.from_spin(state), or pass state.full() if its order "
-            "is already ours"
-        )
+    warn_if_reversed(state, kind)
     return diagonals
 
 
@@ -146,10 +165,9 @@ def _numbers(state: Any, name: str) -> Any:
         if not (state.isket or state.isoper) or len(state.dims[0]) != 1:
             raise ValueError(f"{name} has dims {state.dims}: must be a state of the battery alone")
         state = state.to("csr").data_as("csr_matrix")
-    try:
-        data = state.tocsr() if scipy.sparse.issparse(state) else np.asarray(state)
-    except ValueError:
-        data = np.empty(0)
+    if scipy.sparse.issparse(state) and state.ndim == 1:
+        state = state.toarray()
+    data = state.tocsr() if scipy.sparse.issparse(state) else check.as_array(state)
     if data.dtype.kind not in "iufc" or data.ndim not in (1, 2) or 0 in data.shape:
         raise ValueError(f"{name} = {state!r:.60}: must be populations, a density matrix or a Qobj")
     if not np.isfinite(data.data if scipy.sparse.issparse(data) else data).all():

@@ -1,5 +1,6 @@
 """Going on from a run."""
 
+import pickle
 import warnings
 
 import numpy as np
@@ -164,3 +165,33 @@ def test_the_final_state_of_an_effective_run_has_the_qutrit_in_g():
 def test_a_joint_state_that_does_not_fit_is_refused(state, message):
     with pytest.raises(ValueError, match=message):
         qb.charge(STRONG, LADDER, 0.03, 1, initial=state)
+
+
+def test_a_joint_state_with_qutips_spin_order_is_warned_of_and_can_be_converted():
+    system, empty = (qb.Charger(), qb.Battery.spin(2), 0.01, 0), qutip.spin_state(2, -2)
+    for state in (qutip.basis(3, 0) & empty, qutip.fock_dm(3, 0) & empty.proj()):
+        with pytest.warns(UserWarning, match="from_spin"):
+            assert qb.charge(*system, initial=state).energy[0] == 4
+        with warnings.catch_warnings(action="error"):
+            assert qb.charge(*system, initial=qb.from_spin(state)).energy[0] == 0
+            assert qb.to_spin(qb.from_spin(state)) == state
+    ours = qb.charge(*system[:3], 1e4).final_state
+    with warnings.catch_warnings(action="error"):
+        qb.charge(*system, initial=ours)
+        qb.charge(*system, initial=pickle.loads(pickle.dumps(ours)))
+
+
+def test_a_joint_start_with_coherences_has_the_batterys_limit():
+    system = qb.Charger(), qb.Battery.uniform(4000), 0.03, 10
+    few = qutip.basis(3, 0) & (qutip.basis(4001, 0) + qutip.basis(4001, 1)).unit()
+    for state in (few, few.to("csr").proj(), qutip.basis(3, 0) & qutip.Qobj(np.ones(4001)).unit()):
+        with pytest.raises(ValueError, match="N = 4000: the limit for a state with coherences"):
+            qb.charge(*system, initial=state)
+    assert qb.charge(*system, initial=qb.charge(*system).final_state).energy[0] > 0
+
+
+def test_a_coherent_charger_cannot_lead_to_a_matrix_beyond_the_memory():
+    down = qutip.destroy(2)
+    atom = qb.CustomCharger(0 * down, [0.1 * down], down, qutip.Qobj([[0.6], [0.8]]))
+    with pytest.raises(ValueError, match="limit for a battery with coherences"):
+        _ = qb.charge(atom, qb.Battery.uniform(20_000), 0.03, 10).ergotropy

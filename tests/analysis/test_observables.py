@@ -47,3 +47,13 @@ def test_the_effective_model_has_the_qutrit_in_g():
 def test_what_is_no_observable_is_named(operator, message):
     with pytest.raises(ValueError, match=message):
         qb.charge(STRONG, qb.Battery.uniform(10), 0.03, 1, e_ops=[qutip.num(3), operator])
+
+
+def test_named_operators_keep_their_names():
+    h, n = qutip.projection(3, 2, 2), qutip.qeye(3) & qutip.num(3)
+    run = qb.charge(STRONG, BATTERY, 0.03, [1, 500], e_ops={"n": n, "h": h})
+    assert list(run.e_data) == ["n", "h"] and run.e_data["h"] is run.expect[1]
+    assert_allclose(run.e_data["n"], run.populations @ [0, 1, 2])
+    assert list(qb.charge(STRONG, BATTERY, 0.03, 1, e_ops=[n, h]).e_data) == [0, 1]
+    with pytest.raises(ValueError, match=r"e_ops\['bad'\]"):
+        qb.charge(STRONG, BATTERY, 0.03, 1, e_ops={"bad": 1})

@@ -44,12 +44,13 @@ def charge(
         initial: The battery's state at t = 0: populations, a density matrix, or a QuTiP ket
             or operator, lowest level first (see `from_spin`). The default is the ground state.
             A QuTiP state of charger (x) battery, such as `Run.final_state`, sets the two together.
-            There too the lowest level comes first, even for a spin.
+            There too the lowest level comes first, and `from_spin` converts a spin's.
             A `Run` goes on from the last state of its charger and battery together, and `times`
             count from there. The parameters may differ, but not N or the charger's dims.
-        e_ops: QuTiP operators whose means go into `Run.expect`. Each acts on the charger alone, or
-            on charger (x) battery as in `to_qutip`: in the rotating frame, and with the battery's
-            lowest level first, even for a spin. The effective models have the qutrit in g.
+        e_ops: QuTiP operators, in a list or by name, whose means go into `Run.expect` and
+            `Run.e_data`. Each acts on the charger alone, or on charger (x) battery as in
+            `to_qutip`: in the rotating frame, and with the battery's lowest level first, even for
+            a spin. The effective models have the qutrit in g.
         model: "full" is Eq. (4), solved exactly. "effective" is Eq. (8). "fourth-order" adds
             the rates of `fourth_order_rates` to it. The last two refuse the qutrit's dephasing
             and heat. They pass on the battery's own jumps, and so leave out how these broaden the
@@ -75,7 +76,7 @@ def charge(
     check.within_limit(what, size, check.MAX_OUTPUT, "one run")
 
     observables = read_observables(e_ops, system)
-    parts = [part for observable in observables for part in observable.parts]
+    parts = [part for observable in observables.values() for part in observable.parts]
     of_parts = np.zeros((times.size, len(parts)))
     stats, diagonals, finals = Stats(), Diagonals(), []
     layout = "charging {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
@@ -93,8 +94,9 @@ def charge(
         populations = np.pad(populations, [(0, 0), (0, 2)])  # e and h are empty
     energy = float(start.populations() @ battery.energies)
     final = JointState.joined(finals)
-    expect = [x.mean(of_parts[:, 2 * i : 2 * i + 2]) for i, x in enumerate(observables)]
-    return Run(times, populations, energy, stats, diagonals, battery, charger, power, final, expect)
+    expect = [x.mean(of_parts[:, 2 * i : 2 * i + 2]) for i, x in enumerate(observables.values())]
+    run = times, populations, energy, stats, diagonals, battery, charger, power, final
+    return Run(*run, expect, e_data=dict(zip(observables, expect, strict=True)))
 
 
 def _solve(

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from .. import validation as check
 from ..model.battery import Battery
 from ..model.equation import AnyCharger
 from ..model.system import System
 from ..solver.joint_state import JointState
-from ..states import read_battery_state, read_density_matrix
+from ..states import is_joint, read_battery_state, read_density_matrix, warn_if_reversed
 from .run import Run
 
 EXCITED = 1e-7  # a charger that is further than this from its start is worth a warning
@@ -24,7 +26,7 @@ def set_up(
         joint = initial
     elif isinstance(initial, Run):
         joint = _last_state(initial, system)
-    elif hasattr(initial, "data_as") and len(initial.dims[0]) > 1:  # a Qobj of several parts
+    elif is_joint(initial):
         joint = _joint_state(initial, system)
     else:
         return system, _beside_a_fresh_charger(initial, system)
@@ -58,7 +60,21 @@ def _joint_state(state: Any, system: System) -> JointState:
             f"initial: model = {system.model!r} has no place for the charger's state. Pass the "
             "battery's alone"
         )
-    return JointState.from_matrix(read_density_matrix(state, "initial", [*dims, N + 1]), dims, N)
+    if state.dims[0] == [*dims, N + 1] and _spans_charges(state, system):
+        check.within_limit("N", N, check.MAX_N_COHERENT, "a state with coherences")
+    rho = read_density_matrix(state, "initial", [*dims, N + 1])
+    warn_if_reversed(state, system.battery.kind)
+    return JointState.from_matrix(rho, dims, N)
+
+
+def _spans_charges(state: Any, system: System) -> bool:
+    """Whether it has coherences outside the populations' sector. A run makes none of those."""
+    c = system.charger.operators
+    Q = np.add.outer(c.charges, c.quantum * np.arange(system.battery.N + 1)).ravel()
+    rows, columns = state.to("csr").data_as("csr_matrix").nonzero()
+    if state.isket:
+        return np.unique(Q[rows]).size > 1
+    return state.isoper and state.dims[0] == state.dims[1] and bool(np.any(Q[rows] != Q[columns]))
 
 
 def _last_state(run: Run, system: System) -> JointState:

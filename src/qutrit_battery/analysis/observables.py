@@ -1,13 +1,13 @@
 """What the argument `e_ops` may be."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.equation import Term
 from ..model.system import System
-from ..validation import Array
+from ..validation import Array, listed
 
 
 class Observable(NamedTuple):
@@ -27,20 +27,20 @@ class Observable(NamedTuple):
         return of_parts[:, 0] if self.hermitian else of_parts @ np.array([1, 1j])
 
 
-def read_observables(e_ops: Any, system: System) -> list[Observable]:
-    """Check one operator, or a list or dict of them."""
+def read_observables(e_ops: Any, system: System) -> dict[Any, Observable]:
+    """Check one operator, or a list or dict of them. Those without names get their indices."""
     if e_ops is None:
-        return []
+        return {}
     import qutip
 
-    if isinstance(e_ops, Mapping):
-        e_ops = e_ops.values()
+    if not isinstance(e_ops, Mapping):
+        e_ops = dict(enumerate(listed(e_ops)))
     dims, N = list(system.charger.operators.dims), system.battery.N
     # The effective models keep the qutrit's level g alone.
     basis = system.operators.basis if system.model == "full" else np.eye(3, 1)
-    observables = []
-    for index, operator in enumerate(e_ops if isinstance(e_ops, Iterable) else [e_ops]):
-        name = f"e_ops[{index}]"
+    observables = {}
+    for key, operator in e_ops.items():
+        name = f"e_ops[{key!r}]"
         if not (isinstance(operator, qutip.Qobj) and operator.isoper):
             raise ValueError(f"{name} = {operator!r:.60}: must be a constant QuTiP operator")
         if operator.dims == [dims] * 2:
@@ -58,5 +58,5 @@ def read_observables(e_ops: Any, system: System) -> list[Observable]:
         if basis is not None:
             embedding = Term(basis).matrix(N)
             matrix = embedding.conj().T @ matrix @ embedding
-        observables.append(Observable(matrix, operator.isherm))
+        observables[key] = Observable(matrix, operator.isherm)
     return observables

@@ -37,6 +37,7 @@ class Run:
         battery: The battery that was charged.
         charger: The charger that did it.
         expect: For each of `e_ops`, its mean at each time. It is real for a Hermitian operator.
+        e_data: The same arrays by the keys of `e_ops`, or by their indices if it was no dict.
     """
 
     times: Array = field(repr=False)
@@ -50,10 +51,14 @@ class Run:
     _power: Array | None = field(default=None, repr=False)
     _final: JointState | None = field(default=None, repr=False)
     expect: list[Array] = field(default_factory=list, repr=False)
+    e_data: dict[Any, Array] = field(default_factory=dict, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Version 0.1 kept no battery. Its levels were even, and its rungs are unknown: 0."""
-        vars(self).update({"expect": []} | state)
+        vars(self).update(
+            {"expect": [], "e_data": dict(enumerate(state.get("expect", ())))} | state
+        )
+        vars(self).pop("final_state", None)  # an older one is not marked as being in our order
         if "battery" not in state:
             vars(self)["battery"] = Battery(np.zeros(self.populations.shape[1] - 1))
 
@@ -82,7 +87,11 @@ class Run:
 
     @property
     def stored_energy(self) -> Array:
-        """Energy gained since t = 0, Eq. (18)."""
+        """Energy gained since t = 0, Eq. (18).
+
+        A run that goes on from another has its own t = 0. So this counts from the last energy of
+        that run, whereas `energy` still counts from the empty battery.
+        """
         return self.energy - self.initial_energy
 
     @cached_property
@@ -143,7 +152,9 @@ class Run:
         if not joint.dims:  # the effective models leave the charger where it starts
             joint = JointState.product(self.charger.operators, joint.battery_state())
         dims = [*joint.dims, joint.N + 1]
-        return qutip.Qobj(joint.in_basis(None).matrix(), dims=[dims, dims], isherm=True)
+        return lowest_first(
+            qutip.Qobj(joint.in_basis(None).matrix(), dims=[dims, dims], isherm=True)
+        )
 
     def to_xarray(self) -> xarray.Dataset:
         """The results on the named axes `time`, `level` and `qutrit`, with their units.
