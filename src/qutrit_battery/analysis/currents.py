@@ -6,7 +6,8 @@ from .. import validation as check
 from ..model.battery import Battery
 from ..model.charger import Charger, qutrit_only
 from ..model.equation import AnyCharger
-from ..model.form import form_of, other_terms_error, papers_form
+from ..model.form import other_terms_error, papers_form
+from ..model.system import System
 from ..solver.lone_charger import LoneCharger
 from .photons import absorption
 
@@ -58,7 +59,7 @@ def steady_yield(charger: Charger, g: float) -> float:
 
 def lone_charger(charger: AnyCharger, g: float) -> LoneCharger:
     """The charger on its own, Eq. (B1)."""
-    form = form_of(charger.reachable, IDEAL)
+    form = System(charger, IDEAL).form
     if form.battery_jumps or form.other_terms:
         raise other_terms_error("the current of the charger alone")
     return LoneCharger(charger.reachable, check.number("g", g, 0))

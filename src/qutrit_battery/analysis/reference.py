@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import validation as check
-from ..model.battery import Battery
-from ..model.equation import AnyCharger, Term, full_equation
+from ..model.battery import Battery, require_battery
+from ..model.equation import AnyCharger, Term, require_charger
 from ..model.schedule import Schedule, as_schedule
+from ..model.system import System
 from ..states import lowest_first
 from .initial import set_up
 
@@ -32,12 +34,13 @@ def to_qutip(charger: AnyCharger, battery: Battery, g: float) -> tuple[Qobj, lis
     """
     import qutip
 
+    system = System(charger, battery, whole_charger=True)
     dims = [*charger.operators.dims, battery.N + 1]
 
     def operator(term: Term) -> Qobj:
         return qutip.Qobj(term.matrix(battery.N), dims=[dims, dims])
 
-    hamiltonian, jumps = full_equation(charger.operators, battery, check.number("g", g, 0))
+    hamiltonian, jumps = system.equation(check.number("g", g, 0))
     return sum(map(operator, hamiltonian)), [operator(jump) for jump in jumps]
 
 
@@ -61,6 +64,10 @@ def reference_states(
     """
     import qutip
 
+    require_charger(charger)
+    require_battery(battery)
+    if not isinstance(options, Mapping | None):
+        raise ValueError(f"options = {options!r:.60}: must be a dict of QuTiP's options")
     times = check.increasing("times", times)
     check.within_limit("N", battery.N, check.MAX_N_UNREDUCED, "unreduced QuTiP")
     dims = [*charger.operators.dims, battery.N + 1]

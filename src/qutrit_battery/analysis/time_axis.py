@@ -28,7 +28,7 @@ LONGEST = check.MAX_TIME / 10
 
 
 def time_axis(
-    *systems: tuple[AnyCharger, Battery, float | Schedule],
+    *systems: Any,
     gamma_eg_t_max: float | str = "auto",
     points: int = 401,
     initial: Any = None,
@@ -38,17 +38,24 @@ def time_axis(
     With "auto" they end at a round value by which the energy of each system, given as
     (charger, battery, g), has settled to half a percent of its range. If the energy never changes,
     they end at gamma_eg t = 3000, as in Fig. 3. If it never settles, they do so with a warning.
+    The three parts of a single system may also be given one by one.
     A `CustomCharger` has no gamma_eg, so as the first system it needs "auto", and 1 stands in.
 
     Example:
         >>> qb.time_axis((qb.Charger(), qb.Battery.uniform(50), 0.035), points=3)
         array([     0., 150000., 300000.])
     """
+    if systems and not isinstance(systems[0], tuple | list):
+        systems = (systems,)
+    for system in systems:
+        if not isinstance(system, tuple | list) or len(system) != 3:
+            raise ValueError(f"{system!r:.60}: each system must be (charger, battery, g)")
+        System(*system[:2])  # this checks their types
     if not systems or not all(_unit(charger) for charger, _, _ in systems):
         raise ValueError("time_axis needs a system, with gamma_eg > 0 as its unit of time")
-    if gamma_eg_t_max == "auto":
+    if isinstance(gamma_eg_t_max, str) and gamma_eg_t_max == "auto":
         with warnings.catch_warnings(record=True) as caught:  # each system would repeat them
-            end = max(time_range(*system, initial) / _unit(system[0]) for system in systems)
+            end = max(time_range(c, b, g, initial) / _unit(c) for c, b, g in systems)
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             check.warn(message)
     else:

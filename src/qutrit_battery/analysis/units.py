@@ -50,7 +50,7 @@ class Units:
 
 
 def _real(name: str, value: Any, rule: str = "real") -> Any:
-    array = np.asarray(value)
+    array = check.as_array(value)
     if array.dtype.kind in "iuf":
         if {"real": ~np.isnan(array), "above 0": array > 0, ">= 0": array >= 0}[rule].all():
             return array[()] * 1.0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -61,7 +61,7 @@ class Battery:
         rungs = check.nonnegative("ladder", ladder)
         N = rungs.size
         check.within_limit("N", N, check.MAX_N, "a battery")
-        named = kind in NAMED and np.array_equal(rungs, _rungs(kind, N, np.arange(N)))
+        named = str(kind) in NAMED and np.array_equal(rungs, _rungs(kind, N, np.arange(N)))
         a = check.number("anharmonicity", anharmonicity)
         if 1 + a * (N - 1) <= 0:
             raise ValueError(
@@ -142,9 +142,20 @@ class Battery:
             >>> qb.Battery.uniform(3).thermal(0).diag()
             array([0.25, 0.25, 0.25, 0.25])
         """
-        ratio = 0.0 if beta == math.inf else math.exp(-check.number("beta", beta, 0))
+        given = check.as_array(beta)
+        is_cold = given.dtype.kind == "f" and np.array_equal(given, math.inf)
+        ratio = 0.0 if is_cold else math.exp(-check.number("beta", beta, 0))
         weights = ratio**self.energies
         return diagonal_operator(weights / weights.sum())
+
+
+def require_battery(battery: Any) -> Battery:
+    """Refuse what is easily put in its place, such as N, a ladder or the charger."""
+    if not isinstance(battery, Battery):
+        raise ValueError(
+            f"battery = {battery!r:.60}: must be a qb.Battery, such as qb.Battery.uniform(50)"
+        )
+    return battery
 
 
 def _rungs(kind: str, N: int, n: Array) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import inspect
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, fields, replace
@@ -12,6 +13,7 @@ import numpy as np
 
 from .. import validation as check
 from ..validation import Array
+from .battery import require_battery
 from .equation import Operators
 
 LEVELS = "geh"  # the order of the basis
@@ -129,11 +131,14 @@ def require_qutrit(charger: Any, purpose: str) -> Charger:
 
 
 def qutrit_only(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Apply `require_qutrit` to the function's first argument, `charger`."""
+    """Apply `require_qutrit` to the function's first argument, and check any `battery` after it."""
+    takes_a_battery = "battery" in inspect.signature(function).parameters
 
     @functools.wraps(function)
     def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         require_qutrit(args[0] if args else kwargs.get("charger"), function.__name__)
+        if takes_a_battery:
+            require_battery(args[1] if len(args) > 1 else kwargs.get("battery"))
         return function(*args, **kwargs)
 
     return checked

@@ -37,7 +37,7 @@ class CustomCharger:
             are gone, as in Eq. (3). So it holds detunings, and a level that is resonant with the
             battery has the energy 0. A laboratory-frame energy of 1 would be read as a detuning of
             1. It may have any tensor structure.
-        c_ops: The jump operators, each with the root of its rate.
+        c_ops: The jump operators, each with the root of its rate. None stands for no jumps.
         exchange: X, the charger's step that goes with raising the battery.
         start: How the charger begins: the index of a basis state, a ket or a density matrix.
             Beware that for `qutip.sigmam()` the index 0 is the excited state, whereas for
@@ -52,7 +52,7 @@ class CustomCharger:
     """
 
     H: Qobj
-    c_ops: Iterable[Qobj]
+    c_ops: Iterable[Qobj] | None
     exchange: Qobj
     start: int | Qobj = 0
     operators: Operators = field(init=False)
@@ -60,7 +60,7 @@ class CustomCharger:
     def __post_init__(self) -> None:
         import qutip
 
-        c_ops = tuple(self.c_ops) if isinstance(self.c_ops, Iterable) else (self.c_ops,)
+        c_ops = check.listed(self.c_ops)
         given = {"H": self.H, "exchange": self.exchange}
         given |= {f"c_ops[{index}]": jump for index, jump in enumerate(c_ops)}
         for name, operator in given.items():

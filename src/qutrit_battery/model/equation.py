@@ -7,7 +7,7 @@ X is the charger's step that raises the battery. The jumps are the charger's and
 the battery's own. This is the one place where the equation is written, so add a new term here.
 """
 
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 import scipy
@@ -55,6 +55,13 @@ class AnyCharger(Protocol):
 
     @property
     def reachable(self) -> Operators: ...
+
+
+def require_charger(charger: Any) -> AnyCharger:
+    """Refuse anything else in a charger's place."""
+    if not hasattr(type(charger), "reachable"):
+        raise ValueError(f"charger = {charger!r:.60}: must be a qb.Charger or a qb.CustomCharger")
+    return cast(AnyCharger, charger)
 
 
 class Term(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..states import Diagonals, diagonal_operator, read_battery_state, read_state, spectrum
 from ..validation import Array
-from .battery import Battery
+from .battery import Battery, require_battery
 
 if TYPE_CHECKING:
     from qutip import Qobj
@@ -60,6 +60,7 @@ def extractable(populations: Array, eigenvalues: Array, energies: Array) -> Arra
 
 def _with_energies(state: Any, battery: Battery | None) -> tuple[Diagonals, Array]:
     if battery is not None:
+        require_battery(battery)
         return read_battery_state(state, "state", battery.N, battery.kind), battery.energies
     diagonals = read_state(state)
     return diagonals, np.arange(diagonals[0].size)

@@ -34,7 +34,7 @@ def partition(H: Any, c_ops: Any, ground: Any) -> Partition:
         raise ValueError(f"ground = {kept}: must list each state once, and leave some out")
     order = [*kept, *sorted(set(range(states)) - set(kept))]
     jumps = []
-    for index, L in enumerate([c_ops] if isinstance(c_ops, qutip.Qobj) else c_ops):
+    for index, L in enumerate(check.listed(c_ops)):
         if not (isinstance(L, qutip.Qobj) and L.dims == H.dims):
             raise ValueError(f"c_ops[{index}] must be a constant operator with the dims of H")
         jumps.append(L.full()[np.ix_(order, order)])

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .battery import Battery
+from .battery import Battery, require_battery
 from .charger import require_qutrit
 from .effective import effective_equation
-from .equation import AnyCharger, Equation, Operators, full_equation
+from .equation import AnyCharger, Equation, Operators, full_equation, require_charger
 from .form import Form, form_of
 
 MODELS = ("full", "effective", "fourth-order")
@@ -26,7 +26,9 @@ class System:
     whole_charger: bool = False
 
     def __post_init__(self) -> None:
-        if self.model not in MODELS:
+        require_charger(self.charger)
+        require_battery(self.battery)
+        if not isinstance(self.model, str) or self.model not in MODELS:
             raise ValueError(f"model = {self.model!r}: must be one of {', '.join(MODELS)}")
         if self.model != "full":
             require_qutrit(self.charger, f"model = {self.model!r}")
