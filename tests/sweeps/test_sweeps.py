@@ -165,3 +165,10 @@ def test_a_checkpoint_with_the_same_names_and_other_values_is_refused(first, sec
     qb.sweep(first, workers=1, checkpoint=tmp_path / "kept")
     with pytest.raises(ValueError, match="not a checkpoint of this sweep"):
         qb.sweep(second, workers=1, checkpoint=tmp_path / "kept")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_couplings_that_are_too_strong_give_one_warning(workers):
+    with pytest.warns(UserWarning, match="2 of 3 .* point 2: .* too strong") as caught:
+        result = qb.sweep({"N": 1, "delta": 1, "Delta": [0.1, 1, 2]}, workers=workers)
+    assert len(caught) == 1 and not any(result.error.values)

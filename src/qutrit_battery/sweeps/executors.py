@@ -11,9 +11,9 @@ from typing import Any
 import joblib
 
 from ..parameters.spelling import InputError, shown
-from .point import Batch, Row
+from .point import Batch, Finished
 
-Results = Generator[dict[int, Row], None, None]
+Results = Generator[Finished, None, None]
 IN_FLIGHT = 2000  # batches on the cluster at once
 TIMEOUT = 5  # seconds, for an answer from the scheduler
 

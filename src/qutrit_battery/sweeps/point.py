@@ -1,7 +1,8 @@
 """The results at one point of a sweep."""
 
 import math
-from typing import Any
+import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -20,6 +21,13 @@ UNITS = {"charging_time": "1/E_B", "steady_ergotropy": "E_B", "steady_energy": "
 DEVICE_UNITS = {"charging_time_us": "us", "steady_ergotropy": "E_B", "steady_energy": "E_B"}
 Row = tuple[float, float, float, str]  # those three, and the reason for any failure
 Batch = list[tuple[int, Values]]
+
+
+class Finished(NamedTuple):
+    """By the index of a point: its results, and its first warning if it has any."""
+
+    rows: dict[int, Row]
+    warnings: dict[int, str]
 
 
 def units_of(names: Values) -> dict[str, str]:
@@ -57,7 +65,14 @@ def _set_up(point: Values) -> tuple[tuple[Charger, Battery, float | Schedule], A
     return (charger, battery, schedule), start, 1.0
 
 
-def evaluate_batch(batch: Batch) -> dict[int, Row]:
-    """The results by index."""
+def evaluate_batch(batch: Batch) -> Finished:
+    """A worker's own output may be on another machine, so its warnings are sent back."""
+    finished = Finished({}, {})
     with threadpool_limits(1):  # the cores are busy with other points
-        return {index: evaluate(point) for index, point in batch}
+        for index, point in batch:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", UserWarning)
+                finished.rows[index] = evaluate(point)
+            if caught:
+                finished.warnings[index] = str(caught[0].message)
+    return finished

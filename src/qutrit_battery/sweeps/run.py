@@ -116,11 +116,19 @@ def _finish(
     batches = ([(index, grid[index]) for index in todo[i : i + size]] for i in starts)
     workers = max(1, min(workers, len(starts)))
     results = on_dask(batches, scheduler, wait) if scheduler else locally(batches, workers)
+    warned: dict[int, str] = {}
     hidden = None if progress is None else not progress
     with (
         closing(results),
         tqdm(total=len(grid), initial=len(saved.rows), unit="point", disable=hidden) as bar,
     ):
-        for rows in results:
-            saved.add(rows)
-            bar.update(len(rows))
+        for finished in results:
+            saved.add(finished.rows)
+            warned |= finished.warnings
+            bar.update(len(finished.rows))
+    if warned:
+        first = min(warned)
+        check.warn(
+            f"{len(warned)} of {len(todo)} computed points gave a warning. The first was point "
+            f"{first + 1}: {warned[first]}"
+        )
