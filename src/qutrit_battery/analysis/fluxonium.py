@@ -1,9 +1,11 @@
 """A fluxonium used as the qutrit: its lowest levels and their decay. Energies are in GHz."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ..model.battery import Battery
 from ..model.charger import Charger
 from ..model.custom import CustomCharger
 from ..validation import Array
@@ -125,3 +127,9 @@ def purcell_loss(
     admixtures = couplings / (omega - 1) + couplings / (omega + 1)
     rates = [charger.gamma_eg, charger.gamma_hg, charger.gamma_hg]  # f decays as h does
     return float(admixtures**2 @ rates[: levels - 1])
+
+
+def with_more_loss(battery: Battery, cold_loss: float) -> Battery:
+    """With a second bath, which is cold. The rate upwards, loss * n_loss, stays as it is."""
+    loss = battery.loss + cold_loss
+    return replace(battery, loss=loss, n_loss=battery.n_loss * battery.loss / (loss or 1))

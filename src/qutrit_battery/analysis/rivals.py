@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -19,7 +19,7 @@ from ..validation import Array
 from . import outcomes
 from .charging import charge
 from .charging_time import charging_time
-from .fluxonium import Circuit, purcell_loss, with_fourth_level
+from .fluxonium import Circuit, purcell_loss, with_fourth_level, with_more_loss
 
 TARGET = 0.9  # the share that counts as charged
 MAX_SAMPLES = 2000
@@ -92,10 +92,10 @@ class Conserving:
 def on_a_fluxonium(charger: Charger, battery: Battery, g: float, fluxonium: Circuit) -> Conserving:
     """The qutrit with the circuit's fourth level, and the battery with its Purcell loss."""
     E_B_GHz = fluxonium.battery_GHz(charger)
-    loss = battery.loss + purcell_loss(charger, g, fluxonium, E_B_GHz, levels=4)
+    loss = purcell_loss(charger, g, fluxonium, E_B_GHz, levels=4)
     return Conserving(
         with_fourth_level(charger, fluxonium, E_B_GHz),
-        replace(battery, loss=loss),
+        with_more_loss(battery, loss),
         g,
         carried=[0, 1, 1, 1],
         outflow=[0, charger.gamma_eg, charger.gamma_hg, charger.gamma_hg],

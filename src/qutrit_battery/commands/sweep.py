@@ -13,14 +13,16 @@ from ..parameters.files import PARSERS, read_file
 from ..parameters.spelling import InputError
 from ..parameters.tables import Sheet
 from ..sweeps.cases import MAX_LINES, Cases, from_table
-from ..sweeps.checkpoint import FORMAT_1_NAMES
-from ..sweeps.grid import DEFAULTS, Grid
+from ..sweeps.grid import Grid
 from ..sweeps.point import units_of
 from ..sweeps.run import sweep_points
 from .results import Earlier, earlier_files, publish, read_record, refuse_clashes, scratch_in
 
 OTHER_FORMATS = ".xlsx .xls .xlsm .ods .numbers .json .parquet .nc .h5 .npz .pdf .png .html".split()
 PICTURES = (".png", ".pdf", ".svg")
+# These follow the results, and the newest even a user's notes, so that columns keep their places.
+NEWER = ["anharmonicity"]
+NEWEST = ["n_loss", "phase_diffusion", "temperature_battery_mK", "dephasing_time_battery_us"]
 
 
 def sweep_to_csv(
@@ -83,18 +85,21 @@ def _read_points(file: Path) -> Grid | Cases:
 
 
 def _write_table(path: Path, grid: Grid | Cases, result: Any) -> None:
-    # Newer parameters go last, so that a released table's columns keep their places.
-    newer = [name for name in DEFAULTS if name not in FORMAT_1_NAMES and grid.defaults is DEFAULTS]
-    older, results = [n for n in grid.defaults if n not in newer], list(units_of(grid.defaults))
+    older = [name for name in grid.defaults if name not in NEWER + NEWEST]
+    newer = [name for name in grid.defaults if name in NEWER]
+    newest = [name for name in grid.defaults if name in NEWEST]
+    results = list(units_of(grid.defaults))
     rows = zip(*(result[name].values.ravel().tolist() for name in [*results, "error"]), strict=True)
     notes = grid.notes if isinstance(grid, Cases) else []
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow([*older, *results, "error", *newer, *(header for header, _ in notes)])
+        headers = [header for header, _ in notes]
+        writer.writerow([*older, *results, "error", *newer, *headers, *newest])
         for index, (*numbers, error) in enumerate(rows):
             point, found = grid[index], [f"{x:.10g}" for x in numbers]
             row = [*(point[n] for n in older), *found, error, *(point[n] for n in newer)]
-            writer.writerow(row + [_as_text(cells[index]) for _, cells in notes])
+            row += [_as_text(cells[index]) for _, cells in notes]
+            writer.writerow(row + [point[n] for n in newest])
 
 
 def _as_text(cell: str) -> str:

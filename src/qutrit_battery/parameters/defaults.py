@@ -24,6 +24,8 @@ COMMON: Values = {
     "n_eg": 0.0,
     "n_he": 0.0,
     "loss": 0.0,
+    "n_loss": 0.0,
+    "phase_diffusion": 0.0,
     "anharmonicity": 0.0,
     "g": "optimal",
     "gamma_eg_tau": "auto",
@@ -62,6 +64,8 @@ DEVICE: Values = {
     "lifetime_battery_us": 1000.0,
     "dephasing_time_us": math.inf,
     "temperature_mK": 0.0,
+    "temperature_battery_mK": 0.0,
+    "dephasing_time_battery_us": math.inf,
     "anharmonicity_MHz": 0.0,
     "t_max_us": "auto",
 }
@@ -90,7 +94,8 @@ CHAPTERS = {
     "custom": _row(
         "battery N ladder",
         FIG_3,
-        f"dephasing n_hg n_eg n_he loss anharmonicity g gamma_eg_tau beta fraction {AXIS} N_check",
+        "dephasing n_hg n_eg n_he loss n_loss phase_diffusion anharmonicity "
+        f"g gamma_eg_tau beta fraction {AXIS} N_check",
         gamma_eg_tau=[],
         points=201,
     ),

@@ -13,9 +13,15 @@ LIFETIMES = "lifetime_battery_us lifetime_eg_us lifetime_hg_us lifetime_he_us"
 FAMILIAR = {
     "t1 lifetime": f"{LIFETIMES} loss gamma_eg gamma_hg gamma_he",
     "gamma decay": f"gamma_eg gamma_hg gamma_he loss {LIFETIMES}",
-    "tphi t2 t2star t2* gammaphi dephasing dephasingtime": "dephasing_time_us dephasing",
+    "tphi t2 t2star t2* gammaphi dephasing dephasingtime": (
+        "dephasing_time_us dephasing_time_battery_us dephasing phase_diffusion"
+    ),
+    "phasediffusion dephasingtimebattery": "dephasing_time_battery_us phase_diffusion",
+    "nloss temperaturebattery": "temperature_battery_mK n_loss",
     "kappa k loss lifetimebattery": "lifetime_battery_us loss",
-    "t temp temperature nth nbar": "temperature_mK n_hg n_eg n_he beta betas",
+    "t temp temperature nth nbar": (
+        "temperature_mK temperature_battery_mK n_hg n_eg n_he n_loss beta betas"
+    ),
     "nhg neg nhe": "temperature_mK",
     "rabi drive": "Omega Omega_MHz",
     "coupling": "g g_MHz",

@@ -83,6 +83,8 @@ PARAMETERS = {
     "n_eg": P("thermal occupation of the e-g bath"),
     "n_he": P("thermal occupation of the h-e bath"),
     "loss": P("battery loss rate k, for the jump sqrt(k) A", RATE),
+    "n_loss": P("thermal occupation of the battery's bath", high=1e9),
+    "phase_diffusion": P("battery dephasing rate, for the jump sqrt(rate) n", RATE),
     "anharmonicity": P("a, for the levels n + a n (n - 1) / 2", RATE, low=-1, high=1),
     "g": P("coupling before any quench; optimal for level 0", RATE, words=("optimal",)),
     "gamma_eg_tau": P(
@@ -125,6 +127,8 @@ PARAMETERS = {
     "lifetime_battery_us": P("1 / loss", "us", 1e-3, math.inf),
     "dephasing_time_us": P("T_phi of h and of e against g", "us", 1e-5, math.inf),
     "temperature_mK": P("of the qutrit's baths", "mK", high=1e6),
+    "temperature_battery_mK": P("of the battery's bath", "mK", high=1e6),
+    "dephasing_time_battery_us": P("T_phi of the battery", "us", 1e-5, math.inf),
     "t_max_us": P("end of the time axis", "us", 1e-4, 1e9, words=AUTO),
     "seed": P("for the random single runs", high=1e9, step=1),
 }

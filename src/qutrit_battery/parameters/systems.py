@@ -1,5 +1,6 @@
 """From parameter values to the system that they describe."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
@@ -14,7 +15,8 @@ from ..old_paths import moved_from
 def make_system(values: Mapping[str, Any]) -> tuple[Charger, Battery]:
     """The charger and battery that the parameters of the chapter custom describe."""
     charger = Charger(**{field.name: values[field.name] for field in fields(Charger)})
-    options = {"loss": values["loss"], "anharmonicity": values.get("anharmonicity", 0.0)}
+    names = "loss", "n_loss", "phase_diffusion", "anharmonicity"
+    options = {name: values.get(name, 0.0) for name in names}
     if values["battery"] == "custom":
         return charger, Battery(values["ladder"], **options)
     size = values["N"] / 2 if values["battery"] == "spin" else values["N"]
@@ -32,6 +34,9 @@ def make_device(v: Mapping[str, Any]) -> tuple[Charger, Battery, float]:
         values[f"n_{name}"] = units.occupation(f_GHz, v["temperature_mK"])
     values["loss"] = units.rate(v["lifetime_battery_us"])
     values["dephasing"] = 2 * units.rate(v["dephasing_time_us"])  # a coherence decays at half of it
+    # Released programs may pass values that lack these two.
+    values["n_loss"] = units.occupation(v["f_B_GHz"], v.get("temperature_battery_mK", 0))
+    values["phase_diffusion"] = 2 * units.rate(v.get("dephasing_time_battery_us", math.inf))
     charger, battery = make_system({**v, **values})
     optimal = v["g_MHz"] == "optimal"
     g = optimal_coupling(charger, battery) if optimal else float(units.frequency(v["g_MHz"]))
