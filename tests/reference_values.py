@@ -20,7 +20,9 @@ PATH = Path(__file__).parent / "data/reference.json"
 def operators(case, g):
     N, n = case["N"], np.arange(case["N"])
     squares = {"uniform": n**0, "spin": (n + 1) * (N - n), "oscillator": n + 1}[case["battery"]]
-    battery = SimpleNamespace(N=N, ladder=np.sqrt(squares), loss=0, anharmonicity=0)
+    battery = SimpleNamespace(
+        N=N, ladder=np.sqrt(squares), loss=0, n_loss=0, phase_diffusion=0, anharmonicity=0
+    )
     H, c_ops = by_hand(qb.Charger(**case["charger"]), battery, g)
     return H.to("csr"), [L.to("csr") for L in c_ops]
 

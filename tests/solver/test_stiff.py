@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import qutip
-from long_arithmetic import Exact, judge, random_custom_system, random_system
+from long_arithmetic import Exact, judge, random_custom_system, random_system, with_a_bath
 from numpy.testing import assert_allclose
 from systems import STRONG, exact, with_bystander
 
@@ -119,3 +119,10 @@ def test_a_coherent_start_is_not_refused_for_times_of_our_own(monkeypatch):
 @pytest.mark.parametrize("seed", [648, 916])
 def test_never_is_found_even_where_rounding_spoils_the_timing(seed):
     assert qb.charging_time(*random_system(seed), 0.5) == np.inf
+
+
+@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("system", [random_system, random_custom_system])
+def test_so_is_each_result_for_a_battery_with_a_bath(system, seed):
+    errors = judge(with_a_bath(system(seed), seed), seed)
+    assert all(error is not None and error < 1e-8 for error in errors.values()), errors
