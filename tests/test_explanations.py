@@ -607,3 +607,20 @@ def test_imperfections_dephasing_costs_speed_and_the_top_rungs_coupling_bears_mo
     slowed = qb.steady_current(FIG_6, G_6) / qb.steady_current(FIG_6.replace(dephasing=0.29), G_6)
     lossy = qb.Battery.oscillator(50, loss=3 * 3e-6)
     assert 55 < slowed < 65 and held(FIG_6, lossy, qb.optimal_coupling(FIG_6, lossy, 49)) > 0.9
+
+
+def test_imperfections_the_effective_equation_misses_what_phase_diffusion_does():
+    def energy(r, model):
+        battery = qb.Battery.uniform(10, phase_diffusion=r)
+        return qb.charge(STRONG, battery, 0.0357, 5e3, model=model).energy[0]
+
+    assert energy(0.1, "effective") == pytest.approx(energy(0, "effective"))
+    assert energy(0.1, "full") < energy(0, "full") / 3
+
+
+def test_cost_a_pulse_only_adds_energy_to_an_oscillator_with_no_top():
+    held = qb.steady_state(STRONG, qb.Battery.oscillator(50), 0.01138)
+    rho = qutip.qdiags([np.pad(held.populations, (0, 300))], [0])
+    for t in (0.5, 2, 6):
+        moved = rho.transform(qutip.displace(351, -1j * t))
+        assert qutip.expect(qutip.num(351), moved) == pytest.approx(held.energy + t**2)
