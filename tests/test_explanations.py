@@ -612,14 +612,14 @@ def test_imperfections_dephasing_costs_speed_and_the_top_rungs_coupling_bears_mo
 def test_imperfections_the_effective_equation_misses_what_phase_diffusion_does():
     def energy(r, model):
         battery = qb.Battery.uniform(10, phase_diffusion=r)
-        return qb.charge(STRONG, battery, 0.0357, 5e3, model=model).energy[0]
+        return qb.charge(FIG_6, battery, 0.0357, 5e3, model=model).energy[0]
 
     assert energy(0.1, "effective") == pytest.approx(energy(0, "effective"))
     assert energy(0.1, "full") < energy(0, "full") / 3
 
 
 def test_cost_a_pulse_only_adds_energy_to_an_oscillator_with_no_top():
-    held = qb.steady_state(STRONG, qb.Battery.oscillator(50), 0.01138)
+    held = qb.steady_state(FIG_6, qb.Battery.oscillator(50), 0.01138)
     rho = qutip.qdiags([np.pad(held.populations, (0, 300))], [0])
     for t in (0.5, 2, 6):
         moved = rho.transform(qutip.displace(351, -1j * t))
