@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import qutip
 from numpy.testing import assert_allclose
-from systems import by_hand, evolve, integrated
+from systems import by_hand, evolve, integrated, typed_in
 
 import qutrit_battery as qb
 from qutrit_battery.analysis import outcomes
@@ -258,6 +258,8 @@ def test_a_pump_charges_with_no_drive_and_across_a_zero_rung(monkeypatch):
         (lambda b, g: ([Term(ket_bra("e", "h"), g * b.raising, +1)], []), "not Hermitian"),
         (lambda b, g: ([], [Term(ONE, np.ones(b.N + 1), +1)]), "off the ladder"),
         (lambda b, g: ([], [Term(ONE, b.ladder, +1)]), "N . 1 weights"),
+        (lambda b, g: ([], [Term(ONE, np.nan * b.lowering, -1)]), "negative rate"),
+        (lambda b, g: ([], [Term(np.eye(2))]), "a charger of 3 levels"),
         (lambda b, g: ([], [Term(ONE, shift=-1)]), "a weight for each level"),
         (lambda b, g: ([], [Term(ONE, g * b.lowering, -1)]), "not depend on g"),
         (lambda b, g: ([Term(ket_bra("e", "e"), g**2 * levels(b))], []), "linear in g"),
@@ -268,6 +270,18 @@ def test_a_term_that_the_solver_would_get_wrong_is_refused(terms, cause, monkeyp
     for answer in (qb.steady_state, qb.charging_time, lambda *x: qb.charge(*x, T)):
         with pytest.raises(ValueError, match=cause):
             answer(*SYSTEM)
+
+
+def test_a_term_may_lead_to_states_that_the_charger_alone_never_reaches(monkeypatch):
+    system = typed_in(CHARGER.replace(Omega=0)), BATTERY, G
+    assert len(system[0].reachable.H) == 1
+    plant(monkeypatch, lambda *_: ([], [Term(0.2 * ket_bra("h", "g"))]))
+    H, c_ops = by_hand(*system)
+    c_ops.append(0.2 * qutip.projection(3, 2, 0) & qutip.qeye(4))
+    expected = evolve(lambda _: (H, c_ops), START, qb.Schedule([0], [G]), T).ptrace(1).diag()
+    assert_allclose(qb.charge(*system, T).populations[0], expected, atol=1e-8)
+    expected = qutip.steadystate(H, c_ops).ptrace(1).diag()
+    assert_allclose(qb.steady_state(*system).populations, expected, atol=1e-8)
 
 
 def test_a_new_transition_of_the_qutrit_is_included_or_refused(monkeypatch):
@@ -292,7 +306,7 @@ print((b.work - sum(b.heats.values()) - b.in_charger - b.stored)[0], b.heats["pa
 
 def test_the_manuals_edit_works_as_printed(tmp_path):
     manual = (chapters.SOURCE / "book/reference/developing.md").read_text(encoding="utf-8")
-    row = re.search(r"(?s)## Adding a term.*?```python\n(.*?)```", manual)[1]
+    row = re.search(r"(?s)## Adding a term.*?```text\n(.*?)```", manual)[1]
     copy = shutil.copytree(Path(qb.__file__).parent, tmp_path / "qutrit_battery")
     file, comment = copy / "model/equation.py", "# rate, weight of each level, step, bath\n"
     file.write_text(file.read_text("utf-8").replace(comment, comment + row), "utf-8")

@@ -84,6 +84,10 @@ def require_solvable(charger: Operators, battery: Battery) -> None:
 
 def _fault(term: Term, charger: Operators, N: int, is_jump: bool) -> str:
     """What is wrong with one term, if anything."""
+    if term.charger.shape != charger.H.shape:
+        return f"does not fit a charger of {len(charger.H)} levels"
+    if term.battery is not None and not np.isfinite(term.battery).all():
+        return "has weights that are not finite, as from a negative rate"
     if term.battery is None and term.shift:
         return "moves the battery, so it needs a weight for each level"
     if term.battery is not None:

@@ -38,7 +38,13 @@ class System:
         """The charger that is left in the equation."""
         if self.model != "full":
             return ELIMINATED
-        return self.charger.operators if self.whole_charger else self.charger.reachable
+        if self.whole_charger:
+            return self.charger.operators
+        part = self.charger.reachable
+        # A new term may reach more than the charger's own operators do.
+        if part.basis is not None and form_of(self.charger.operators, self.battery).other_terms:
+            return self.charger.operators
+        return part
 
     @cached_property
     def in_full(self) -> Operators:
