@@ -139,7 +139,8 @@ def test_the_columns_are_fixed_and_a_resaved_table_can_be_replaced(tmp_path):
     resaved = (tmp_path / "t.csv").read_text().replace(",", ";").replace(".", ",")
     (tmp_path / "t.csv").write_bytes(resaved.encode("utf-16"))
     assert sweep(tmp_path, "c.csv", "ladder,anharmonicity\n1 2,0.01", "--force") == 0
-    assert list(table(tmp_path)[0]) == columns and columns[-2:] == ["error", "anharmonicity"]
+    assert list(table(tmp_path)[0]) == columns
+    assert columns[21:] == ["error", "anharmonicity", "n_loss", "phase_diffusion"]
 
 
 def test_a_sweep_draws_its_own_numbers(tmp_path, capsys):

@@ -20,9 +20,10 @@ from .results import Earlier, earlier_files, publish, read_record, refuse_clashe
 
 OTHER_FORMATS = ".xlsx .xls .xlsm .ods .numbers .json .parquet .nc .h5 .npz .pdf .png .html".split()
 PICTURES = (".png", ".pdf", ".svg")
-# These follow the results, and the newest even a user's notes, so that columns keep their places.
-NEWER = ["anharmonicity"]
-NEWEST = ["n_loss", "phase_diffusion", "temperature_battery_mK", "dephasing_time_battery_us"]
+# These follow the results, in the order in which they came, so that columns keep their places.
+NEWER = (
+    "anharmonicity n_loss phase_diffusion temperature_battery_mK dephasing_time_battery_us"
+).split()
 
 
 def sweep_to_csv(
@@ -85,21 +86,17 @@ def _read_points(file: Path) -> Grid | Cases:
 
 
 def _write_table(path: Path, grid: Grid | Cases, result: Any) -> None:
-    older = [name for name in grid.defaults if name not in NEWER + NEWEST]
-    newer = [name for name in grid.defaults if name in NEWER]
-    newest = [name for name in grid.defaults if name in NEWEST]
-    results = list(units_of(grid.defaults))
+    newer = [name for name in NEWER if name in grid.defaults]
+    older, results = [n for n in grid.defaults if n not in newer], list(units_of(grid.defaults))
     rows = zip(*(result[name].values.ravel().tolist() for name in [*results, "error"]), strict=True)
     notes = grid.notes if isinstance(grid, Cases) else []
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        headers = [header for header, _ in notes]
-        writer.writerow([*older, *results, "error", *newer, *headers, *newest])
+        writer.writerow([*older, *results, "error", *newer, *(header for header, _ in notes)])
         for index, (*numbers, error) in enumerate(rows):
             point, found = grid[index], [f"{x:.10g}" for x in numbers]
             row = [*(point[n] for n in older), *found, error, *(point[n] for n in newer)]
-            row += [_as_text(cells[index]) for _, cells in notes]
-            writer.writerow(row + [point[n] for n in newest])
+            writer.writerow(row + [_as_text(cells[index]) for _, cells in notes])
 
 
 def _as_text(cell: str) -> str:
