@@ -21,6 +21,7 @@ def test_closed_forms_match_matrix_inversion(charger, g):
 
 
 @given(chargers(), st.integers(0, 4), st.floats(0.2, 5))
+@pytest.mark.filterwarnings("ignore:the chosen coupling is too strong")
 def test_optimum_is_the_maximum_and_obeys_the_bound(charger, level, factor):
     assume(charger.Omega and charger.gamma_hg and charger.gamma_eg)
     battery = qb.Battery.spin(2.5)

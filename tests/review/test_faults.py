@@ -24,6 +24,8 @@ def reversed_jump(patch):
         return [(j, i, rate) if i + j == "he" else (i, j, rate) for i, j, rate in right(charger)]
 
     patch.setattr(qb.Charger, "transitions", property(wrong))
+    # Or the effective theory would refuse such a qutrit, and the claim would get no verdict.
+    patch.setattr("qutrit_battery.model.form._is_the_papers_qutrit", lambda *_: True)
 
 
 def wrong_ladder(patch):

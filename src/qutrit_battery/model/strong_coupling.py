@@ -23,7 +23,7 @@ def warn_if_strong(g: float, battery: Battery) -> None:
 
 @contextmanager
 def only_a_guess() -> Iterator[None]:
-    """No warning about a coupling that merely starts a search or sets a scale."""
+    """No warning about a coupling that merely starts a search, sets a scale or fills a map."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", TOO_STRONG)
         yield
