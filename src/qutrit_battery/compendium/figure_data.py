@@ -4,14 +4,18 @@ import csv
 import itertools
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cbook import STEP_LOOKUP_MAP
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
-from matplotlib.patches import StepPatch
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle, StepPatch
 
 from ..parameters.cells import Notation
 from ..parameters.points import read_numbers, read_sheet
@@ -22,7 +26,9 @@ from ..validation import Array
 from .prose import NUDGE
 
 COLUMNS = ("panel", "series", "model", "x_label", "y_label", "x", "y", "z")
-SCALES = ("x_scale", "y_scale")  # the last columns, which older files lack
+SCALES = ("x_scale", "y_scale")  # older files lack these,
+LOOKS = ("title", "style", "guides")  # and these
+GUIDE = re.compile(r"([xy]) = (\S+)(?: to (\S+))?(?: \((.*)\))?")
 
 
 class Series(NamedTuple):
@@ -33,6 +39,7 @@ class Series(NamedTuple):
     model: str
     axes: Axes
     columns: Array
+    style: str  # line, points, line and points, bars, map, or Matplotlib's name for steps
 
 
 def series(figure: Figure) -> Iterator[Series]:
@@ -41,14 +48,13 @@ def series(figure: Figure) -> Iterator[Series]:
     for panel, ax in zip("abcdefghi", panels, strict=False):
         for line in ax.lines:
             if line.get_transform() == ax.transData:
-                name = str(line.get_label())
-                name = "" if name.startswith("_child") else name.lstrip("_")
-                yield Series(panel, name, line.get_gid() or "", ax, np.array(line.get_xydata()))
+                xy = np.array(line.get_xydata())
+                yield Series(panel, _name(line), line.get_gid() or "", ax, xy, _style(line))
         for patch in ax.patches:
             if isinstance(patch, StepPatch):
                 values, edges, _ = patch.get_data()
                 xy = np.column_stack([(edges[1:] + edges[:-1]) / 2, values])
-                yield Series(panel, str(patch.get_label()), patch.get_gid() or "", ax, xy)
+                yield Series(panel, _name(patch), patch.get_gid() or "", ax, xy, "bars")
         for mesh in ax.collections:
             if isinstance(mesh, QuadMesh):
                 corners = np.asarray(mesh.get_coordinates())
@@ -57,7 +63,47 @@ def series(figure: Figure) -> Iterator[Series]:
                 centres = ax.transScale.inverted().transform(scaled)
                 z: Array = np.ma.asarray(mesh.get_array()).filled(np.nan).ravel()
                 name = mesh.colorbar.ax.get_ylabel() if mesh.colorbar else "map"
-                yield Series(panel, name, "", ax, np.column_stack([centres, z]))
+                yield Series(panel, name, "", ax, np.column_stack([centres, z]), "map")
+
+
+def _name(artist: Artist) -> str:
+    name = str(artist.get_label())
+    return "" if name.startswith("_child") else name.lstrip("_")
+
+
+def _style(line: Line2D) -> str:
+    if line.get_drawstyle() != "default":
+        return str(line.get_drawstyle())
+    if line.get_linestyle() == "None":
+        return "points"
+    return "line" if line.get_marker() in ("None", "") else "line and points"
+
+
+class Guide(NamedTuple):
+    """A straight line across a panel, at this `value` of the `axis` x or y, or a band to `end`."""
+
+    axis: str
+    value: float
+    end: float | None = None
+    name: str = ""
+
+    def __str__(self) -> str:
+        text = f"{self.axis} = {self.value:.10g}"
+        text += "" if self.end is None else f" to {self.end:.10g}"
+        return f"{text} ({self.name})" if self.name else text
+
+
+def guides(ax: Axes) -> Iterator[Guide]:
+    """What axhline, axvline and axvspan have drawn."""
+    for line in ax.lines:
+        x, y = np.reshape(line.get_xydata(), (-1, 2)).T
+        if line.get_transform() == ax.get_yaxis_transform():
+            yield Guide("y", y[0], name=_name(line))
+        elif line.get_transform() == ax.get_xaxis_transform():
+            yield Guide("x", x[0], name=_name(line))
+    for band in ax.patches:
+        if isinstance(band, Rectangle) and band.get_data_transform() == ax.get_xaxis_transform():
+            yield Guide("x", band.get_x(), band.get_x() + band.get_width(), _name(band))
 
 
 def summary(figure: Figure) -> str:
@@ -88,13 +134,17 @@ def _rounded(numbers: Iterable[float]) -> str:
 def write_csv(figure: Figure, path: Path) -> None:
     """One row per plotted point. A diagram gets no file."""
     rows = []
-    for panel, name, model, ax, columns in series(figure):
-        before = panel, name, model, ax.get_xlabel(), ax.get_ylabel()
-        after = _scale(ax.xaxis), _scale(ax.yaxis)
+    for panel, name, model, ax, columns, style in series(figure):
+        if style.startswith("steps"):  # with both corners of each, so that a line redraws them
+            columns, style = STEP_LOOKUP_MAP[style](*columns.T).T, "line"
+        x_label = max(x.get_xlabel() for x in ax.get_shared_x_axes().get_siblings(ax))
+        title = re.sub(r"^\(\w\) ?", "", ax.get_title("left"))
+        before = panel, name, model, ax.get_xlabel() or x_label, ax.get_ylabel()
+        after = _scale(ax.xaxis), _scale(ax.yaxis), title, style, "; ".join(map(str, guides(ax)))
         rows += [(*before, *[*point, ""][:3], *after) for point in columns.tolist()]
     if rows:
         with path.open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows([COLUMNS + SCALES, *rows])
+            csv.writer(file).writerows([COLUMNS + SCALES + LOOKS, *rows])
 
 
 def _scale(axis: Any) -> str:
@@ -113,6 +163,9 @@ class Curve(NamedTuple):
     y_label: str
     points: Array
     scales: tuple[str, ...] = ()
+    panel_title: str = ""
+    style: str = ""
+    guides: tuple[Guide, ...] = ()
 
     @property
     def title(self) -> str:
@@ -144,7 +197,8 @@ def _names(table: Table) -> list[str]:
 
 def _curves(path: Path, table: Table) -> Iterator[Curve]:
     """A curve is a run of rows with the same words."""
-    at = {name: index for index, name in enumerate(_names(table)) if name in COLUMNS + SCALES}
+    known = COLUMNS + SCALES + LOOKS
+    at = {name: index for index, name in enumerate(_names(table)) if name in known}
     table.used.update(at.values())
 
     def words(row: Row, names: Iterable[str]) -> list[str]:
@@ -162,4 +216,14 @@ def _curves(path: Path, table: Table) -> Iterator[Curve]:
         start += len(rows)
         panel, name, model, x_label, y_label = labels
         scales = tuple(words(rows[0], SCALES)) if set(SCALES) <= set(at) else ()
-        yield Curve(panel, name, model, x_label, y_label, points, scales)
+        title, style, listed = words(rows[0], LOOKS)
+        across = tuple(_read_guide(path, text) for text in listed.split("; ") if text)
+        yield Curve(panel, name, model, x_label, y_label, points, scales, title, style, across)
+
+
+def _read_guide(path: Path, text: str) -> Guide:
+    with suppress(ValueError):
+        if found := GUIDE.fullmatch(text):
+            axis, value, end, name = found.groups()
+            return Guide(axis, float(value), float(end) if end else None, name or "")
+    raise InputError(f"{path}: the guide {text!r} is not of the form y = 50 (its name)")
