@@ -10,11 +10,38 @@ from IPython.display import Markdown, display
 
 NOISE = 1e-12
 NUDGE = 1.0000003  # moves numbers such as 0.3125 off the point where rounding flips
+SCIENTIFIC = re.compile(r"(?<![\w.])([-+]?\d(?:\.\d+)?)e([-+]\d+)\b")
+PARTS = re.compile(
+    r"(?P<code>(`+).*?\2|<pre.*?</pre>|<[a-z][^<>$]*>|\]\(\S*\)|\\\$)"
+    rf"|(?P<formula>(\$\$?).*?\4)|{SCIENTIFIC.pattern}",
+    re.DOTALL,
+)
 
 
 def say(text: str) -> None:
     """Show prose whose numbers come from this run."""
-    display(Markdown(inspect.cleandoc(text)))
+    display(Markdown(typeset(inspect.cleandoc(text))))
+
+
+def typeset(markdown: str) -> str:
+    r"""With powers of ten in place of a program's e, except in code.
+
+    Example:
+        >>> print(typeset("1.9e+08 and $k = 1e-05$, but `1e-05`"))
+        $1.9\times10^{8}$ and $k = 10^{-5}$, but `1e-05`
+    """
+
+    def power(number: re.Match[str]) -> str:
+        factor = {"1": "", "-1": "-"}.get(number[1], rf"{number[1]}\times")
+        return f"{factor}10^{{{int(number[2])}}}"
+
+    def part(found: re.Match[str]) -> str:
+        if found["code"]:
+            return found[0]
+        typeset = SCIENTIFIC.sub(power, found[0])
+        return typeset if found["formula"] else f"${typeset}$"
+
+    return PARTS.sub(part, markdown)
 
 
 def caption(text: str, kind: str = "figure") -> str:
@@ -52,8 +79,7 @@ def percent(value: float) -> str:
     """An efficiency for prose. However small it is, it keeps two digits."""
     if not math.isfinite(value) or value == 0 or abs(value) >= 0.01:
         return num(value, ".1%")
-    digits = f"{100 * value * NUDGE:#.2g}"
-    return re.sub(r"(.*)e-0*(\d+)", r"$\1\\times10^{-\2}$", digits) + "%"
+    return typeset(f"{100 * value * NUDGE:#.2g}%")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "") -> None:

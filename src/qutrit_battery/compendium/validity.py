@@ -13,7 +13,7 @@ from ..model.charger import Charger
 from ..model.effective import effective_rates, fourth_order_rates
 from ..model.form import form_of
 from ..validation import Array
-from .prose import num
+from .prose import num, rate
 
 MUCH_LESS = 0.1
 
@@ -65,10 +65,9 @@ def fault_limit(held: Callable[[float], float], sizes: Array, curve: Array, targ
     if np.isnan(curve[first]):
         return "unknown"
     if curve[first] >= target:
-        return f"above {sizes[-1]:.3g}"
+        return f"above {rate(sizes[-1], '.3g')}"
     if first == 0:
         return "holds less even without it"
     bracket = sizes[first - 1 : first + 1]
-    return (
-        f"{brentq(lambda x: held(x) - target, *bracket, xtol=1e-300, rtol=1e-8, maxiter=2000):.3g}"
-    )
+    size = brentq(lambda x: held(x) - target, *bracket, xtol=1e-300, rtol=1e-8, maxiter=2000)
+    return rate(size, ".3g")
