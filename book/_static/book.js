@@ -1,10 +1,10 @@
 // Small helps for the book's pages. Each page reads well without them.
 
 // At a file:// address a browser shows a file in place of saving it, and a page may not read it.
-// So the file's text comes from a script beside it.
+// So the file's text comes from a script beside it. A PDF is left to the browser's own viewer.
 function saveFromDisk(event) {
   const link = event.target.closest("a.qb-save");
-  if (!link || location.protocol !== "file:") return;
+  if (!link || location.protocol !== "file:" || link.pathname.endsWith(".pdf")) return;
   event.preventDefault();
   window.qbSave = (text) => {
     const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
@@ -22,12 +22,6 @@ function stackFigures() {
     let image = note;
     while (image && image.tagName !== "IMG") image = image.previousElementSibling;
     if (!image) continue;
-    if (!note.dataset.narrow) {
-      const box = Object.assign(document.createElement("div"), { className: "qb-wide" });
-      image.replaceWith(box);
-      box.append(image);
-      continue;
-    }
     const picture = document.createElement("picture");
     const source = { media: "screen and (max-width: 600px)", srcset: note.dataset.narrow };
     image.replaceWith(picture);
@@ -37,7 +31,7 @@ function stackFigures() {
 
 // What scrolls sideways must be within reach of the keyboard.
 function reachWideParts() {
-  for (const part of document.querySelectorAll("article :is(table, div.math, .qb-wide, pre)")) {
+  for (const part of document.querySelectorAll("article :is(table, div.math, pre)")) {
     if (part.scrollWidth > part.clientWidth) part.tabIndex = 0;
   }
   // A fold's line is one control, so its formulas must not take the focus too.

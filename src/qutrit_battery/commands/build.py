@@ -22,6 +22,7 @@ from ..parameters.files import to_yaml
 from ..parameters.meanings import PARAMETERS
 from ..parameters.reading import Pairs, Values, complete, read_values
 from ..parameters.spelling import InputError
+from ..plotting.pdf import catch_up
 from . import chapters
 from .execute import RunError, changes_defaults, execute
 from .kernel import search_path
@@ -81,7 +82,7 @@ def build(
         if pdf:
             shutil.copyfile(_typeset(_render(source, "latex")), folder / PDF)
         else:
-            shutil.copytree(_render(source, "html"), folder, dirs_exist_ok=True)
+            shutil.copytree(_render_with_pdfs(source, data), folder, dirs_exist_ok=True)
         if given:
             (folder / "parameters.yml").write_text(to_yaml(given), encoding="utf-8")
     return out / (PDF if pdf else "index.html")
@@ -154,6 +155,19 @@ def _render(source: Path, builder: str) -> Path:
     if done.returncode:
         raise RunError(f"Jupyter Book could not render the pages:\n{done.stderr[:4000]}")
     return source / "_build" / builder
+
+
+def _render_with_pdfs(source: Path, data: Path) -> Path:
+    """Sphinx keeps to one core, so the figures' PDFs are drawn meanwhile."""
+    meanwhile = ThreadPoolExecutor(1)
+    try:
+        jobs = [meanwhile.submit(catch_up, folder) for folder in data.glob("*/")]
+        pages = _render(source, "html")
+        for job in jobs:
+            job.result()
+        return pages
+    finally:
+        meanwhile.shutdown(cancel_futures=True)
 
 
 def _typeset(folder: Path) -> Path:

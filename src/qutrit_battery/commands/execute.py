@@ -36,7 +36,8 @@ def execute(
 
     With `export`, its figures are saved there too. `figures` is their format in the notebook.
     `data` takes the files that a web page offers to save.
-    With `after_cell`, which is called after each cell, the figures' PDFs are left to the caller.
+    With that, or with `after_cell`, which is called after each cell, the figures' PDFs are left to
+    the caller.
     A signal or another thread can end the run through `stop`.
     """
     notebook = nbformat.read(chapters.notebooks()[name], as_version=4)
@@ -48,7 +49,7 @@ def execute(
     environment = {
         EXPORT_VARIABLE: str(export or ""),
         FORMAT_VARIABLE: figures,
-        PDF_VARIABLE: "later" if after_cell else "",
+        PDF_VARIABLE: "later" if after_cell or data else "",
         DATA_VARIABLE: str(data or ""),
         "MPLBACKEND": "agg",
         "OPENBLAS_NUM_THREADS": "1",  # the matrices are small

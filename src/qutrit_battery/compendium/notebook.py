@@ -72,6 +72,12 @@ def _require_a_theory(chapter: str, values: Values) -> None:
             )
 
 
+def _write_files(figure: Figure, stem: Path) -> None:
+    """Its data, and its PDF now or later."""
+    figure_data.write_csv(figure, stem.with_suffix(".csv"))
+    (pdf.postpone if os.environ.get(PDF_VARIABLE) else pdf.write)(figure, stem)
+
+
 class Chapter:
     """One run of a chapter. It checks the parameters in `namespace`, and then leaves them alone.
 
@@ -91,7 +97,7 @@ class Chapter:
         self._data = os.environ.get(DATA_VARIABLE) if self._format == "svg" else None
         use_style()
         if name == "cost":
-            # It tests a bound on a thousand chargers of any size, and each would warn.
+            # Its released copies test a bound on a thousand strong chargers, and each would warn.
             optimal_coupling(self.charger, Battery.uniform(1))  # so warn of this run's, if need be
             warnings.filterwarnings("ignore", TOO_STRONG)
         if self.changed:
@@ -185,25 +191,25 @@ class Chapter:
         stem.parent.mkdir(exist_ok=True)
         png = image if self._format == "png" else picture(figure, "png")
         stem.with_suffix(".png").write_bytes(png)
-        figure_data.write_csv(figure, stem.with_suffix(".csv"))
-        (pdf.postpone if os.environ.get(PDF_VARIABLE) else pdf.write)(figure, stem)
+        _write_files(figure, stem)
         files = [f"{name}.pdf"] + [f"{name}.csv"] * stem.with_suffix(".csv").exists()
         links = Markdown(", ".join(f"[{file}](figures/{file})" for file in files))
         display(links, metadata={PAGE_ONLY: True})  # in the notebook, nbval would miss them
 
     def _publish(self, figure: Figure, name: str) -> None:
-        """For a web page: a link to the data, and a picture that its script shows on a phone."""
-        stem, link, narrow = Path(str(self._data), self.name, name), "", ""
-        is_map = any(each.columns.shape[1] == 3 for each in figure_data.series(figure))
+        """For a web page: links to its files, and a picture that its script shows on a phone."""
+        stem, address = Path(str(self._data), self.name, name), f"{self.name}/{name}"
+        is_map = any(each.style == "map" for each in figure_data.series(figure))
         stem.parent.mkdir(parents=True, exist_ok=True)
-        figure_data.write_csv(figure, data := stem.with_suffix(".csv"))
-        if data.exists():
+        _write_files(figure, stem)
+        links = f"Save {downloads.link(f'{address}.pdf', 'this figure (PDF)')}"
+        if (data := stem.with_suffix(".csv")).exists():
             downloads.offer(data)
-            link = downloads.link(f"{self.name}/{data.name}", "Save this figure's data (CSV)")
-        if stack(figure):
-            stem.with_suffix(".svg").write_bytes(picture(figure, "svg"))
-            narrow = f"../{downloads.FOLDER}/{self.name}/{name}.svg"
-        say(f'<p class="qb-try{" qb-map" * is_map}" data-narrow="{narrow}">{link}</p>')
+            links += f" or {downloads.link(f'{address}.csv', 'its data (CSV)')}"
+        stack(figure)
+        stem.with_suffix(".svg").write_bytes(picture(figure, "svg"))
+        classes = "qb-try qb-map" if is_map else "qb-try"
+        say(f'<p class="{classes}" data-narrow="../{downloads.FOLDER}/{address}.svg">{links}</p>')
 
     def results(self, **numbers: float) -> None:
         """Record the headline numbers as scrapbook does, with inf and nan as text for JSON."""

@@ -41,6 +41,7 @@ def use_style() -> None:
             "figure.facecolor": "white",
             "font.size": 10,
             "legend.fontsize": 9,
+            "legend.title_fontsize": 9,
             "legend.frameon": False,
             "lines.linewidth": 1.6,
             "lines.markersize": 4,
@@ -102,11 +103,13 @@ def ordered_colours(count: int) -> list[Any]:
     return list(plt.get_cmap("inferno")(np.linspace(0.08, 0.8, max(count, 2))))
 
 
-def stack(figure: Figure) -> bool:
-    """Put the panels one above the other, for a phone. False if a drawing cannot be rearranged."""
+def stack(figure: Figure) -> None:
+    """Put the panels one above the other, for a phone."""
     shown = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
-    if len(shown) == 1 and not shown[0].axison:
-        return False
+    if len(shown) == 1 and not shown[0].axison:  # a diagram: its words grow as far as they fit
+        figure.set_figwidth(0.8 * figure.get_figwidth())
+        figure.set_layout_engine("constrained")
+        return
     parts: list[Any] = [*figure.subfigs] or [figure]
     for part in parts:
         own = [ax for ax in shown if ax.figure is part]
@@ -119,18 +122,25 @@ def stack(figure: Figure) -> bool:
                 ax.locator_params("x", nbins=4)
         for old in list(part.legends):
             labels = [text.get_text() for text in old.texts]
-            part.legend(old.legend_handles, labels, loc="outside lower center", ncols=2)
+            title = old.get_title().get_text().replace(", ", "\n")
+            look = {"loc": "outside lower center", "ncols": 2, "title": title}
+            part.legend(old.legend_handles, labels, **look)
             old.remove()
     figure.set_size_inches(NARROW, 2.6 * len(shown) + 0.8)
     figure.set_layout_engine("constrained")
     if len(figure.axes) > len(shown):  # a colour bar needs a second round to find its place
         figure.draw_without_rendering()
-    return True
 
 
 def literal(text: str) -> str:
     """A user's text as a label. Matplotlib would typeset what is in $...$, and hide _this."""
     return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def name_models(models: list[str], separator: str = ", ") -> str:
+    """The title of a legend, which says how each of these models is drawn."""
+    words = {"-": "solid", "--": "dashed", ":": "dotted"}
+    return separator.join(f"{words[LINES[model]]}: {model} equation" for model in models)
 
 
 def beta_label(beta: float) -> str:
