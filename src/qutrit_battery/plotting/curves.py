@@ -1,5 +1,6 @@
 """Curves of the full and the effective model, drawn the same way everywhere."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,7 +12,16 @@ from numpy.typing import ArrayLike
 
 from ..analysis.run import Run
 from ..validation import Array
-from .style import BEST_CONSTANT, COLOURS, ENERGY, ERGOTROPY, LINES, TIME, ordered_colours
+from .style import (
+    BEST_CONSTANT,
+    COLOURS,
+    ENERGY,
+    ERGOTROPY,
+    LINES,
+    TIME,
+    name_models,
+    ordered_colours,
+)
 
 
 def model_pair(
@@ -25,8 +35,9 @@ def model_pair(
 
 
 def mark_models(figure: Figure | SubFigure | Axes, columns: int = 4, **place: Any) -> None:
-    """A legend with a colour for each case and a line style for each model.
+    """A legend with a colour for each case, under a line that names each model's line style.
 
+    The models get no keys, since a grey or black key would pass for that of a curve.
     It goes under a figure or subfigure whose panels share it, or inside a single panel.
     """
     axes = [figure] if isinstance(figure, Axes) else figure.axes
@@ -39,9 +50,9 @@ def mark_models(figure: Figure | SubFigure | Axes, columns: int = 4, **place: An
         if not case.startswith("_")
     ]
     models = [model for model in LINES if any(line.get_gid() == model for line in lines)]
-    handles += [Line2D([], [], color="0.3", linestyle=LINES[m], label=f"{m} eq.") for m in models]
-    rows = -(-len(handles) // columns)
-    figure.legend(handles=handles, ncols=-(-len(handles) // rows), **place)
+    title = name_models(models, ", " if columns > 1 else "\n")
+    rows = math.ceil(len(handles) / columns) or 1
+    figure.legend(handles=handles, title=title, ncols=math.ceil(len(handles) / rows) or 1, **place)
 
 
 def dynamics(
