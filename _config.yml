@@ -82,4 +82,4 @@ sphinx:
     napoleon_attr_annotations: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [book.js]
+    html_js_files: [book.js, formulas.js, search.js]

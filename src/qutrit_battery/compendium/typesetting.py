@@ -88,11 +88,20 @@ def set_anchors(app: Sphinx, tree: nodes.document) -> None:
             target = nodes.target(ids=[name])
             node.parent.insert(node.parent.index(node), target)
             domain.anonlabels[name] = app.env.docname, name
+            web_edition.make_findable(tree, name, _spellings(name))
     for formula in tree.findall(nodes.math_block):
         if TAG.search(formula.astext()):
             # Sphinx would wrap it in `split`, which allows no tag.
             formula[:] = [nodes.Text(rf"\begin{{equation*}}{formula.astext()}\end{{equation*}}")]
             formula["nowrap"] = True
+
+
+def _spellings(label: str) -> list[str]:
+    """What a reader may type to find the figure or the equation with this label."""
+    kind, number = label.upper().split("-")
+    if kind == "FIG":
+        return [f"{word} {number}" for word in ("Fig.", "Fig", "Figure")]
+    return [f"{word} {x}" for word in ("Eq.", "Eq", "Equation") for x in (number, f"({number})")]
 
 
 def _numbered(tree: nodes.document) -> Iterator[tuple[nodes.Element, list[str]]]:
@@ -162,6 +171,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", cite)
     app.connect("doctree-read", share_toggles)
     app.connect("doctree-read", set_anchors)
+    app.connect("doctree-read", web_edition.index_definitions)
     app.connect("doctree-resolved", link_mentions)
     app.connect("doctree-resolved", print_edition.arrange)
     app.connect("html-page-context", web_edition.name_folds)

@@ -1,19 +1,43 @@
 """What the Sphinx extension adds to the web pages only."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import nbformat
+from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 
 from . import downloads
 
+TERM = re.compile(r"[a-z]+( [a-z]+){0,2}")
 FOLD = re.compile(
     r'<summary aria-label="Toggle hidden content">(\s*<p[^>]*>([^<]*)</p>.*?</summary>)'
     r'(?=(?:.{0,300}?<span class="c1"># ([^<]*))?)',
     re.DOTALL,
 )
+
+
+def make_findable(tree: nodes.document, anchor: str, words: list[str]) -> None:
+    """Main index entries, which the search puts first."""
+    tree.append(addnodes.index(entries=[("single", x, anchor, "main", None) for x in words]))
+
+
+def index_definitions(_app: Sphinx, tree: nodes.document) -> None:
+    """The book sets a term in bold where it defines it, so a search for it leads there."""
+    for bold in list(tree.findall(nodes.strong)):
+        is_computed = any(x.get("nb_element") == "cell_code_output" for x in _ancestors(bold))
+        if TERM.fullmatch(term := bold.astext()) and not is_computed:
+            anchor = nodes.make_id(f"term {term}")
+            bold.parent["ids"].append(anchor)
+            make_findable(tree, anchor, [term])
+
+
+def _ancestors(node: nodes.Element) -> Iterator[nodes.Element]:
+    while node := node.parent:
+        yield node
 
 
 def name_folds(
