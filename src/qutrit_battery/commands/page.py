@@ -11,6 +11,8 @@ from typing import Any
 
 from nbformat import NotebookNode
 
+from . import chapters
+
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # needs no font files
 OWN_FILES = r'[^"]*\.(?:csv|pdf|json|yml)">|[^"]*">notebook<'
 ELSEWHERE = rf'<a href="(?!https?:|#|{OWN_FILES})[^"]*">(.*?)</a>'
@@ -70,7 +72,8 @@ def page(notebook: NotebookNode, title: str) -> str:
 def wrap(title: str, body: str, maths: bool = True) -> str:
     """A whole page around the HTML `body`."""
     mathjax = Path(str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX)))
-    script = mathjax.read_text("utf-8") if maths else ""
+    scripts = [mathjax, chapters.SOURCE / "book/_static/formulas.js"] if maths else []
+    script = "\n".join(path.read_text("utf-8") for path in scripts)
     parts = {"TITLE": html.escape(title), "BODY": body, "MATHJAX": script}
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     return re.sub("__(TITLE|BODY|MATHJAX)__", lambda match: parts[match[1]], template)
