@@ -1,6 +1,7 @@
 """The explorer in Chromium, offline, against the package."""
 
 import shlex
+from pathlib import Path
 from urllib.parse import urlencode
 
 import numpy as np
@@ -114,7 +115,7 @@ def test_keyboard_address_and_command_agree(visit, capsys):
 @pytest.mark.parametrize(
     ("address", "words"),
     [
-        ("N=<b>5</b>", "N = <b>5</b> cannot be used"),
+        ("N=<b>5</b>", "“<b>5</b>” for “top level” cannot be used"),
         ("<b>N</b>=5", "<b>N</b> is not a setting"),
         ("constructor=1", "constructor is not a setting"),
         ("N=5000", "from 1 to 300"),
@@ -152,7 +153,7 @@ def test_a_decimal_comma_is_read_and_a_wrong_value_keeps_the_plot(visit):
     assert_agrees(page, {"Omega": 0.01, "N": 10})
     page.get_by_label("drive").fill("much")
     page.keyboard.press("Enter")
-    assert "Omega = much cannot be used" in page.get_by_role("status").inner_text()
+    assert "“much” for “drive” cannot be used" in page.get_by_role("status").inner_text()
     expect(page.get_by_role("img", name="stored energy")).to_be_visible()
 
 
@@ -179,3 +180,25 @@ def test_a_narrow_peak_counts_as_saturation(visit):
     settings |= {"gamma_hg": 1e-3, "gamma_eg": 1e-5, "gamma_he": 0, "gamma_eg_t_max": 0.001}
     page = visit(settings)
     assert float(page.locator(".qb-time td").first.inner_text()) == pytest.approx(44.2e-5, rel=0.02)
+
+
+def test_the_file_names_its_settings_and_compare_reads_it(visit, tmp_path):
+    page = visit({"battery": "spin", "N": 6, "Omega": "0,01"})
+    with page.expect_download() as download:
+        page.get_by_text("Download CSV").click()
+    download.value.save_as(file := tmp_path / "explore.csv")
+    notes = [line[2:] for line in file.read_text().splitlines() if line.startswith("# ")]
+    settings = yaml.safe_load("\n".join(notes))
+    assert list(settings) == [*explorer.NAMES, "couplings used"]
+    assert [settings[name] for name in ("battery", "N", "Omega")] == ["spin", 6, 0.01]
+    result = Path(__file__).parents[1] / "data/released/0.4.0/result"
+    options = ["--figure", "dynamics", "--panel", "b", "--out", str(tmp_path / "out")]
+    assert main(["compare", str(result), str(file), *options]) == 0
+
+
+def test_a_spins_coupling_is_not_called_optimal_without_its_level(visit):
+    page = visit("battery=spin")
+    assert "tuned to level 0 only" in page.get_by_role("status").inner_text()
+    page.get_by_role("button", name="Spin (Fig. 6)").click()
+    expect(page.get_by_role("status")).to_contain_text("g = 0.001401.")
+    assert "optimal" not in page.locator(".qb-controls").inner_html()

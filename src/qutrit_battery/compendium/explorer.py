@@ -80,7 +80,6 @@ def explorer() -> str:
     for name in NAMES:
         each, default = PARAMETERS[name], defaults("custom")[name]
         parameters[name] = {
-            "meaning": each.meaning,
             "default": "" if default == [] else str(default),
             "low": each.low,
             "high": LARGEST_N if name == "N" else min(each.high, 1e300),
@@ -91,7 +90,8 @@ def explorer() -> str:
         }
     data = {"parameters": parameters, "presets": presets(), "ladders": LADDERS}
     data |= {"groups": GROUPS, "stencils": stencils(), "stepper": radau.constants()}
-    return plotting.widget("explore", data, "draw", "banded", "solve", "controls", "explore")
+    scripts = "draw", "banded", "solve", "controls", "save", "explore"
+    return plotting.widget("explore", data, *scripts)
 
 
 def _knows_the_equation() -> bool:
@@ -106,7 +106,8 @@ def _knows_the_equation() -> bool:
 def presets() -> dict[str, dict[str, Any]]:
     """The settings of the paper's figures."""
     spin, warm = Battery.spin(COMMON["J"]), {"beta": COMMON["betas"][2]}
-    middle = {"battery": "spin", "g": optimal_coupling(Charger(**FIG_6), spin, COMMON["J"])}
+    g = optimal_coupling(Charger(**FIG_6), spin, COMMON["J"])  # for m = 0
+    middle = {"battery": "spin", "g": float(f"{g:.4g}")}  # as many digits as its box shows
     quenched = {"battery": "oscillator", "gamma_eg_tau": GAMMA_EG_TAU}
     return {
         "Uniform ladder (Fig. 3)": FIG_3,

@@ -28,13 +28,16 @@ function spelled(written) {
   return /^\+?(∞|\.?inf(inity)?)$/.test(text) ? "inf" : text.replace(",", ".");
 }
 
-export function check(parameters, settings) {
+// An error names a setting by the label of its control.
+export function check({ parameters, groups }, settings) {
   const values = {};
+  const labels = Object.assign({}, ...Object.values(groups));
   for (const [name, { low, high, words }] of Object.entries(parameters)) {
+    const given = `“${settings[name].slice(0, 40)}” for “${labels[name][1]}”`;
     const text = spelled(settings[name]);
     if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(settings[name].trim())) {
       const readings = `${Number(text)} or ${text.replace(".", "")}`;
-      throw Error(`${name} = ${settings[name]} is ambiguous; write ${readings}`);
+      throw Error(`${given} is ambiguous; write ${readings}`);
     }
     const number = NUMBER.test(text) && name !== "battery" ? Number(text) : NaN;
     const fits = number >= low && number <= high && (name !== "N" || /^\d+(\.0{1,2})?$/.test(text));
@@ -44,9 +47,7 @@ export function check(parameters, settings) {
         ...(name === "battery" ? [] : [range]),
         ...words.map((word) => word || "nothing"),
       ];
-      throw Error(
-        `${name} = ${settings[name].slice(0, 40)} cannot be used. Allowed: ${allowed.join(" or ")}`,
-      );
+      throw Error(`${given} cannot be used. Allowed: ${allowed.join(" or ")}`);
     }
     values[name] = fits ? number : text;
   }
@@ -79,8 +80,8 @@ export function controls(parent, { groups, parameters }, change) {
     return Object.entries(members).map(([name, words]) => [group, name, words]);
   });
   const shows = rows.map(([group, name, labelWords]) => {
-    const { meaning, words, slider } = parameters[name];
-    const row = element(group, "div", { className: "qb-row", title: `${name}: ${meaning}` });
+    const { words, slider } = parameters[name];
+    const row = element(group, "div", { className: "qb-row" });
     const described = label(row, name, labelWords);
     const range = slider && element(row, "input", { type: "range", ariaLabel: `${name} slider` });
     if (range) range.setAttribute("aria-describedby", described);

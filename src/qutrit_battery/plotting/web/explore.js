@@ -1,12 +1,11 @@
 // The page: from a change of setting to a redrawn result.
 import { check, controls, fromAddress } from "./controls.js";
 import { chart, element, roundUp, short } from "./draw.js";
+import { save, stored } from "./save.js";
 import { solve } from "./solve.js";
 
 const [FULL, EFFECTIVE, SHADE] = ["#1b8ad1", "#d55e00", [27, 138, 209]];
 const PAUSE_AFTER = 60; // ms
-
-const stored = ({ energy }) => energy.map((value) => value - energy[0]);
 
 const equal = (a, b) => a === b || (a !== "" && b !== "" && Number(a) === Number(b));
 
@@ -33,12 +32,15 @@ export function start(root, data) {
   const show = controls(part("controls"), data, (name, text) => go({ ...settings, [name]: text }));
   let settings = fromAddress(parameters, "");
   // `ghost` is the solution that the reader started from, which stays behind the new curves.
-  let [job, shown, ghost, target, pendingAddress] = [];
+  let [job, shown, ghost, values, pendingAddress, wantsFile] = [];
 
   function report(state, text) {
     root.dataset.state = state;
     part("status").textContent = text;
-    part("download").disabled = state !== "solved";
+    // A click may come while the value typed just before it is being solved.
+    part("download").disabled = state === "refused";
+    if (wantsFile && state === "solved") save(shown, values);
+    wantsFile &&= state === "solving";
     part("copied").textContent = "";
     part("copy").disabled = !part("command").textContent;
   }
@@ -63,12 +65,11 @@ export function start(root, data) {
     clearTimeout(pendingAddress); // browsers limit how often the address may change
     if (remember) pendingAddress = setTimeout(rewriteAddress, 150);
     try {
-      const values = check(parameters, settings);
+      values = check(data, settings);
       const flags = changedNames()
         .filter((name) => values[name] !== "")
         .map((name) => ` -p ${name} ${values[name]}`);
       part("command").textContent = `qutrit-battery rerun custom${flags.join("")}`;
-      target = values.fraction;
       job = solve(values, data);
     } catch (error) {
       return refuse(error);
@@ -125,9 +126,11 @@ export function start(root, data) {
     });
     drawPopulations();
     show(settings, couplings[0]);
-    const used = couplings.map((g) => short(g)).join(", then ");
+    const used = couplings.map((g) => short(g));
+    if (values.g === "optimal" && values.battery !== "uniform")
+      used[0] += " (tuned to level 0 only)";
     const grey = moved ? " Grey is where you started." : "";
-    report("solved", `g = ${used}. ${remark(results, target)}${grey}`);
+    report("solved", `g = ${used.join(", then ")}. ${remark(results, values.fraction)}${grey}`);
   }
 
   function drawPopulations() {
@@ -147,12 +150,16 @@ export function start(root, data) {
   function followAddress() {
     const address = location.hash.slice(1);
     // A link to a heading of the page is not a setting.
-    if (document.getElementById(address)) return shown || go(settings, false);
+    if (document.getElementById(address)) {
+      if (!root.dataset.state) go(settings, false);
+      else if (changedNames().length) rewriteAddress(); // or a reload would lose them
+      return;
+    }
     // The page's experiments are links with a question for a title. They start from the defaults.
     const links = [...document.querySelectorAll("a.qb-experiment")];
     const experiment = links.find((link) => link.hash === location.hash);
     part("question").textContent = experiment?.title ?? "";
-    ghost = experiment && finished(solve(check(parameters, fromAddress(parameters, "")), data));
+    ghost = experiment && finished(solve(check(data, fromAddress(parameters, "")), data));
     try {
       go(fromAddress(parameters, address), false);
     } catch (error) {
@@ -174,22 +181,21 @@ export function start(root, data) {
   });
   part("moment").oninput = drawPopulations;
   part("download").onclick = () => {
-    const [full, effective] = shown.results;
-    const columns = {
-      gamma_eg_t: full.energy.map((_, i) => (i * shown.end) / (full.energy.length - 1)),
-      energy: full.energy,
-      ergotropy: full.ergotropy,
-      stored_energy: stored(full),
-      effective_energy: effective.energy,
-      effective_ergotropy: effective.ergotropy,
-      effective_stored_energy: stored(effective),
-    };
-    const rows = full.energy.map((_, i) => Object.values(columns).map((column) => column[i]));
-    const lines = [Object.keys(columns), ...rows].map((cells) => `${cells.join(",")}\n`);
-    const file = new Blob(lines, { type: "text/csv" });
-    const link = { href: URL.createObjectURL(file), download: "explore.csv" };
-    Object.assign(document.createElement("a"), link).click();
+    if (root.dataset.state === "solved") save(shown, values);
+    else wantsFile = true;
   };
+  // The pinned plots must not hide the control that the keyboard has reached.
+  part("controls").addEventListener("focusin", ({ target }) => {
+    const hidden =
+      part("answer").getBoundingClientRect().bottom - target.getBoundingClientRect().top;
+    if (hidden > 0) scrollBy({ top: -hidden - 8, behavior: "instant" });
+  });
+  // The theme links a page to itself by an empty address, which would reset the settings.
+  addEventListener("click", (event) => {
+    if (!event.target.closest('a[href="#"]')) return;
+    event.preventDefault();
+    scrollTo(0, 0);
+  });
   part("copy").onclick = async () => {
     getSelection().selectAllChildren(part("command"));
     let copied = true;
