@@ -103,7 +103,7 @@ def test_a_changed_parameter_and_a_changed_curve_are_listed(tmp_path, capsys):
     *start, y, z = last.split(",")
     data.write_text("\n".join([*rows, ",".join([*start, str(1.01 * float(y)), z])]))
     text = compare(tmp_path, capsys, NEW, copy, "--force")[1]
-    assert "Delta in custom: 0.1 against 0.2" in text and text.count("apart by up to") == 1
+    assert "Delta in custom: 0.1 against 0.2" in text and text.count("differ most") == 1
     assert main(["compare", str(NEW), str(copy), "--out", str(copy), "--force"]) == 2
 
 
@@ -125,7 +125,7 @@ def result(folder, y, name="curve", scale="linear", **parameters):
 def drawn(monkeypatch):
     figures = []
     monkeypatch.setattr(
-        "qutrit_battery.commands.compare.picture", lambda x, _: figures.append(x) or b""
+        "qutrit_battery.commands.compare_page.picture", lambda x, _: figures.append(x) or b""
     )
     return figures
 
@@ -134,12 +134,14 @@ def test_several_results_are_named_by_what_differs(tmp_path, capsys, drawn):
     drives = 0.005, 0.01, 0.02
     folders = [result(tmp_path / f"&{x}", x * X, f"drive {x}", Omega=x) for x in drives]
     status, text = compare(tmp_path, capsys, *folders)
-    assert status == 0 and text.count("apart by") == 2
-    assert [x.get_text() for x in drawn[0].legends[0].texts] == [f"Omega = {x}" for x in drives]
+    assert status == 0 and text.count("differ most") == 2
+    assert [x.get_text() for x in drawn[0].legends[0].texts] == [rf"$\Omega = {x}$" for x in drives]
     assert [line.get_ydata()[-1] for line in drawn[0].axes[0].lines] == list(drives)
     page = (tmp_path / "out/compare.html").read_text()
-    assert page.count("<table>") == 1 and "<th>Omega</th></tr>" in page and "<th>N" not in page
-    assert "&amp;0.02</td><td>0.02</td>" in page
+    assert (
+        page.count("<table>") == 1 and "<td>Omega: drive strength" in page and "<td>N" not in page
+    )
+    assert "&amp;0.02</th>" in page and "<td>0.01</td><td>0.02</td>" in page
 
 
 def test_results_with_the_same_parameters_are_named_by_their_folders(tmp_path, capsys, drawn):
@@ -154,7 +156,7 @@ def test_a_factor_of_ten_shows_on_a_logarithmic_axis(as_points, tmp_path, capsys
     wrong = result(tmp_path / "b", np.where(X > 0.5, 10 * y, y), scale="log")
     other = wrong / "figures/plot.csv" if as_points else wrong
     text = compare(tmp_path, capsys, result(tmp_path / "a", y, scale="log"), other)[1]
-    assert ("at most 25.00%" if as_points else "up to 25% of") in text
+    assert ("at most 25.00%" if as_points else "with 0.0001 for") in text
     assert drawn[0].axes[0].get_yscale() == "log"
 
 
@@ -162,14 +164,14 @@ def test_the_largest_distance_is_reported_and_not_the_mean(tmp_path, capsys, dra
     flat = np.where(X == 0, 1.0, 0)
     bump = np.where(X == 0.75, 0.1, flat)
     text = compare(tmp_path, capsys, result(tmp_path / "a", flat), result(tmp_path / "b", bump))[1]
-    assert "apart by up to 10% of the axes" in text
+    assert "differ most at x = 0.75, with 0 for" in text and "and 0.1 for" in text
 
 
 @pytest.mark.parametrize("gap", [X > 0.5, abs(X - 0.5) < 0.24, X > -1])
 def test_missing_values_are_a_difference(gap, tmp_path, capsys, drawn):
     half = result(tmp_path / "b", np.where(gap, np.nan, X))
     text = compare(tmp_path, capsys, result(tmp_path / "a", X), half)[1]
-    assert f"no value at 0 of 41 against {gap.sum()} of 41 points" in text and " 0%" not in text
+    assert f"b, {gap.sum()} of 41 points have no value" in text and "differ most" not in text
 
 
 def test_points_that_a_logarithmic_axis_cannot_show_are_counted(tmp_path, capsys, drawn):
@@ -195,7 +197,7 @@ def test_two_curves_with_one_label_are_both_compared(tmp_path, capsys, drawn):
         for y, label in ((slope * X, "twin"), (X**2, "between"), (X, "twin")):
             ax.plot(X, y, label=label)
         figure_data.write_csv(ax.figure, folder / "figures/plot.csv")
-    assert compare(tmp_path, capsys, *folders)[1].count("apart by") == 1
+    assert compare(tmp_path, capsys, *folders)[1].count("differ most") == 1
 
 
 def test_a_figures_file_says_which_of_its_panels_was_read(tmp_path, capsys):
@@ -210,3 +212,45 @@ def test_the_hidden_files_of_a_mac_are_no_figures(tmp_path, capsys, drawn):
         (folder / "figures/._plot.csv").write_bytes(b"\0\5\26\7\0\2\0\0Mac OS X\xff")
     status, text = compare(tmp_path, capsys, *folders)
     assert status == 0 and "plot: the same" in text and "._" not in text
+
+
+def with_guides(folder, power, **parameters):
+    """Two curves in one panel, with a line across it, as in the chapter device."""
+    result(folder, X, **parameters)
+    (folder / "custom.html").write_text("")
+    ax = plotting.style.Figure().add_subplot(xlabel=r"time $\gamma t$", ylabel="quanta")
+    ax.plot(X, X**power, label="energy")
+    ax.plot(X, X ** (2 * power), label="ergotropy")
+    ax.axhline(1, label="_a full battery")
+    figure_data.write_csv(ax.figure, folder / "figures/plot.csv")
+    return folder
+
+
+def test_the_picture_is_fit_for_a_slide(tmp_path, capsys, drawn):
+    folders = [with_guides(tmp_path / str(x), x, Omega_MHz=x / 2) for x in (1, 2)]
+    text = compare(tmp_path, capsys, *folders)[1]
+    (figure,) = drawn[:1]
+    assert [ax.get_title("left") for ax in figure.axes] == ["(a1) energy", "(a2) ergotropy"]
+    keys = [r"$\Omega/2\pi = 0.5$ MHz", r"$\Omega/2\pi = 1$ MHz", "a full battery"]
+    assert [x.get_text() for x in figure.legends[0].texts] == keys
+    for first, second, guide in (ax.lines for ax in figure.axes):
+        assert first.get_linewidth() == second.get_linewidth() and guide.get_ydata() == [1, 1]
+        assert first.get_markevery() != second.get_markevery()  # neither hides the other
+    assert "at time γ t = 0.5, with 0.5 for Omega_MHz = 0.5 and 0.25 for Omega_MHz = 1" in text
+
+
+def test_the_page_says_what_it_compares_and_leads_there(tmp_path, capsys):
+    compare(tmp_path, capsys, *(with_guides(tmp_path / f"a #{x}", x, N=x) for x in (1, 2)))
+    page = (tmp_path / "out/compare.html").read_text(encoding="utf-8")
+    assert "<h1>2 runs of the chapter custom, “Your own battery”" in page
+    assert 'href="../a%20%231/custom.html"' in page and 'href="plot.pdf"' in page
+    assert 'alt="Plots of quanta against time γ t, showing N = 1; N = 2' in page
+
+
+def test_a_curve_that_doubles_back_is_compared_by_its_distance(tmp_path, capsys, drawn):
+    folders = [result(tmp_path / name, X) for name in "ab"]
+    for folder, radius in zip(folders, (1, 0.8), strict=True):
+        ax = plotting.style.Figure().add_subplot()
+        ax.plot(radius * np.cos(2 * np.pi * X), radius * np.sin(2 * np.pi * X))
+        figure_data.write_csv(ax.figure, folder / "figures/plot.csv")
+    assert "up to 10% of the plot's size apart" in compare(tmp_path, capsys, *folders)[1]

@@ -24,7 +24,7 @@ ON_CURVE = pd.DataFrame(FULL.points[1:5], columns=["t", "W"])
 
 @pytest.fixture
 def compare(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("qutrit_battery.commands.compare.picture", lambda *_: b"")
+    monkeypatch.setattr("qutrit_battery.commands.compare_page.picture", lambda *_: b"")
 
     def run(text, *options):
         (tmp_path / "p.csv").write_bytes(text.encode())

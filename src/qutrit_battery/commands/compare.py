@@ -2,32 +2,28 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from html import escape
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
-
-from matplotlib.figure import Figure
 
 from ..compendium import figure_data
 from ..compendium.figure_data import Curve, read_csv
 from ..parameters.point_columns import Columns
 from ..parameters.points import points_of, read_sheet
 from ..parameters.spelling import InputError, shown
-from ..plotting import picture
 from ..validation import Array
 from . import overlay
-from .differing import differing_code, differing_parameters, legend_labels, parameter_table
+from .compare_page import Section, write_page
+from .differing import Differing, differing_code, differing_parameters, labels_of
 from .distances import Panel, lines_of
-from .page import wrap
 from .results import result_folder
+from .sentences import difference, plain
 
 FAR = 0.1  # of the axes
 NO_SCALES = (
     "This result is too old to record its scales, so y is taken as linear. Run it again if the "
     "figure is logarithmic."
 )
-Section = tuple[str, list[str], Figure | None]  # a name, its findings and its picture
 
 
 def compare(
@@ -42,7 +38,7 @@ def compare(
     y: Sequence[str] = (),
 ) -> tuple[Path, list[str]]:
     """Write the overlay. Return its page, and the findings as lines of text."""
-    others, table = [other, *more], ""
+    others = [other, *more]
     for path in others:
         if not path.exists():
             raise InputError(
@@ -58,24 +54,12 @@ def compare(
         raise InputError("--y needs --x, to name the column of x as well")
     figure, panel = _figure_name(figure), panel and panel.strip("() ").lower()
     if other.is_dir():
-        sections, table = _with_results([result, *others], figure, panel)
+        sections, differing = _with_results([result, *others], figure, panel)
     else:
         named = None if x is None else Columns(x, y)
-        sections = _with_points(result, others, figure, panel, named)
-    title, body = f"{result} against {', '.join(map(str, others))}", []
+        sections, differing = _with_points(result, others, figure, panel, named), {}
     with result_folder(out, force, {"compared": [str(x) for x in [result, *others]]}) as folder:
-        for name, findings, drawn in sections:
-            body.append(f"<h2>{escape(name)}</h2>")
-            if drawn:
-                stem = re.sub(r"\W+", "_", name)
-                for kind in ("png", "pdf"):
-                    (folder / f"{stem}.{kind}").write_bytes(picture(drawn, kind))
-                body.append(f'<a href="{stem}.pdf"><img src="{stem}.png" alt="The overlay"></a>')
-            items = "".join(f"<li>{escape(line)}</li>" for line in findings)
-            body.append(table if table and name == "parameters" else f"<ul>{items}</ul>")
-        opening = f"<h1>{escape(title)}</h1><p>A distance is a share of the axes.</p>"
-        text = wrap(title, opening + "\n".join(body), maths=False)
-        (folder / "compare.html").write_text(text, encoding="utf-8", errors="replace")
+        write_page(folder, out, [result, *others], sections, differing)
     lines = [f"{name}: {line}" for name, findings, _ in sections for line in findings]
     return out / "compare.html", lines
 
@@ -98,7 +82,7 @@ def _with_points(
             label = label if label not in sets else f"{label} ({len(sets) + 1})"
             sets[label] = points[panel.can_show(points)]
             findings.append(_nearest(panel, label, points))
-    return [(f"{name} {letter}", findings, overlay.with_points(panel, sets))]
+    return [Section(f"{name} {letter}", findings, overlay.with_points(panel, sets))]
 
 
 def _points(file: Path, letter: str, named: Columns | None) -> dict[str, Array]:
@@ -142,8 +126,8 @@ def _nearest(panel: Panel, label: str, points: Array) -> str:
 
 def _with_results(
     folders: list[Path], figure: str | None, letter: str | None
-) -> tuple[list[Section], str]:
-    """The sections, and the table of the parameters that differ."""
+) -> tuple[list[Section], Differing]:
+    """The sections, and the parameters that differ."""
     saved = [_figures(folder) for folder in folders]
     for folder, own in zip(folders[1:], saved[1:], strict=True):
         if not own.keys() & saved[0].keys():
@@ -151,8 +135,8 @@ def _with_results(
     every = dict.fromkeys(name for own in saved for name in own)
     names = [name for name in every if sum(name in own for own in saved) > 1]
     differing, said = differing_parameters(folders)
-    labels = legend_labels(folders, differing)
-    sections: list[Section] = [("parameters", said, None), ("code", differing_code(folders), None)]
+    labels = labels_of(folders, differing)
+    sections = [Section("parameters", said), Section("code", differing_code(folders))]
     for name in [_choose("--figure", figure, names)] if figure or letter else names:
         have = [i for i, own in enumerate(saved) if name in own]
         results = [read_csv(saved[i][name]) for i in have]
@@ -160,34 +144,44 @@ def _with_results(
             _choose("--panel", letter, list(overlay.by_panel(sum(results, []))))
             results = [[curve for curve in curves if curve.panel == letter] for curves in results]
         own_labels = [labels[i] for i in have]
-        findings = _differences(results, own_labels) or ["the same"]
+        findings = _differences(results, [label.text for label in own_labels]) or ["the same"]
         findings += [NO_SCALES] * (not any(curve.scales for curve in sum(results, [])))
-        sections.append((name, findings, overlay.with_results(results, own_labels)))
+        drawn = overlay.with_results(results, [label.typeset for label in own_labels])
+        sections.append(Section(name, findings, drawn))
     lacking = [
         f"{name} is not in {folder}"
         for name in ([figure] if figure else every)
         for folder, own in zip(folders, saved, strict=True)
         if name not in own
     ]
-    return sections + [("other figures", lacking, None)] * bool(lacking), parameter_table(
-        folders, differing
-    )
+    if lacking:
+        sections.append(Section("other figures", lacking))
+    return sections, differing
 
 
 def _differences(results: list[list[Curve]], labels: list[str]) -> list[str]:
     """A line for each curve that is not as in the first result."""
-    lines = []
-    for panel, (first, *others) in overlay.cases(results):
+    lines, cases = [], overlay.cases(results)
+    for letter, (panel, (first, *others)) in zip(overlay.letters(cases), cases, strict=True):
         for label, own in zip(labels[1:], others, strict=True):
             for one, other in _pairs(first, own):
                 if one and other:
-                    how = panel.difference(one, other)
+                    how = difference(panel, one, other, (labels[0], label))
                 else:
-                    how = f"only in the {'first' if one else 'second'}"
+                    has, lacks = (labels[0], label) if one else (label, labels[0])
+                    how = f"This curve is there for {has}, but not for {lacks}."
                 if how:
-                    curve, which = one or other, f"{labels[0]} against {label}"
-                    lines.append(f"({curve.panel}) {curve.title} [{which}]: {how}")
+                    lines.append(f"{letter} {_curve_name(one or other, one and other)}. {how}")
     return lines
+
+
+def _curve_name(curve: Curve, partner: Curve | None) -> str:
+    """What both have in common, since a name may hold a value that differs."""
+    name = curve.name if not partner or partner.name == curve.name else ""
+    model = f"{curve.model} equation" if curve.model else ""
+    quantity = curve.y_label if lines_of([curve]) else ""  # a map's is its name
+    parts = dict.fromkeys(map(plain, [curve.panel_title, name, quantity, model]))
+    return ", ".join(filter(None, parts)) or "curve"
 
 
 def _pairs(first: list[Curve], second: list[Curve]) -> Iterator[tuple[Any, Any]]:

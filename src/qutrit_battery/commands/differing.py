@@ -1,15 +1,17 @@
-"""The parameters and the code in which result folders differ, as lines, labels and a table."""
+"""The parameters and the code in which result folders differ, as lines and labels."""
 
 import json
-from html import escape
+import textwrap
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from ..compendium.symbols import assignment
 from ..parameters.files import read_file
 from ..parameters.meanings import PARAMETERS
 from ..parameters.provenance import describe
 from ..parameters.reading import read_value
 from ..parameters.spelling import InputError, shown
+from ..plotting.style import literal
 from .results import RECORD
 
 ABSENT = "not a parameter"
@@ -45,27 +47,35 @@ def differing_code(folders: list[Path]) -> list[str]:
     return lines or ["the same"]
 
 
-def legend_labels(folders: list[Path], differing: Differing) -> list[str]:
+class Label(NamedTuple):
+    """A result's name in a sentence, and in a legend."""
+
+    text: str
+    typeset: str
+
+
+def labels_of(folders: list[Path], differing: Differing) -> list[Label]:
     """Each result by the values that set it apart, or by its folder where they do not."""
     telling = {name: values for (name, _), values in differing.items() if ABSENT not in values}
-    labels = [
-        ", ".join(f"{name} = {shown(values[i])}" for name, values in telling.items())
-        for i in range(len(folders))
-    ]
-    return [
-        label if labels.count(label) == 1 else f"{label} ({folder})" if label else str(folder)
-        for label, folder in zip(labels, folders, strict=True)
-    ]
+    own = [{name: values[i] for name, values in telling.items()} for i in range(len(folders))]
+    labels = []
+    for values, folder in zip(own, folders, strict=True):
+        texts = [f"{name} = {shown(value)}" for name, value in values.items()]
+        typeset = [
+            assignment(name, value) or literal(text)
+            for (name, value), text in zip(values.items(), texts, strict=True)
+        ]
+        if own.count(values) > 1:
+            texts.append(str(folder))
+            typeset.append(literal(textwrap.fill(str(folder), 60)))
+        lines = (", ".join(typeset[i : i + 3]) for i in range(0, len(typeset), 3))
+        labels.append(Label(", ".join(texts), ",\n".join(lines)))
+    return labels
 
 
-def parameter_table(folders: list[Path], differing: Differing) -> str:
-    """HTML, with a row for each result."""
-    if not differing:
-        return ""
-    header = "".join(f"<th>{escape(x)}</th>" for x in ["Result", *(n for n, _ in differing)])
-    rows = zip(folders, *differing.values(), strict=True)
-    body = ("".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in rows)
-    return f"<table>{''.join(f'<tr>{row}</tr>' for row in [header, *body])}</table>"
+def chapters_of(folder: Path) -> list[str]:
+    """The one that `rerun` ran, or all those of `reproduce`."""
+    return list(_parameters(folder))
 
 
 def _parameters(folder: Path) -> dict[str, dict[str, Any]]:

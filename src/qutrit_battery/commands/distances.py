@@ -61,36 +61,22 @@ class Panel:
         scores = [(float(np.sqrt(np.mean(x**2))), float(x.max()), curve) for x, curve in gaps]
         return sorted(scores, key=lambda score: score[0])
 
-    def difference(self, one: Curve, other: Curve) -> str:
-        """How two curves differ, in words. Nothing, if they are the same."""
-        if self._same(one.points, other.points):
-            return ""
-        if 3 in (one.points.shape[1], other.points.shape[1]):
-            return "the colour map differs"
-        a, b = (curve.points[self.can_show(curve.points)] for curve in (one, other))
-        missing = [
-            f"{len(c.points) - len(x)} of {len(c.points)}" for c, x in ((one, a), (other, b))
-        ]
-        lacking = f"no value at {' against '.join(missing)} points"
-        if not (a.size and b.size):
-            return lacking
-        # Where one axis is longer, judge only the stretch that both have.
-        low, high = max(a[:, 0].min(), b[:, 0].min()), min(a[:, 0].max(), b[:, 0].max())
-        shared = [(x[(low <= x[:, 0]) & (x[:, 0] <= high)], to) for x, to in ((a, other), (b, one))]
-        gaps = np.concatenate([self.distances(points, to) for points, to in shared])
-        if not gaps.size:
-            apart = "their ranges do not overlap"
-        elif gaps.max() < SAME:
-            apart = "the same where both have a value"
-        else:
-            apart = f"apart by up to {100 * gaps.max():.3g}% of the axes"
-        x, other_x = one.points[:, 0], other.points[:, 0]
-        if x.shape != other_x.shape or not np.allclose(x, other_x, atol=0):
-            apart += ", on another grid"
-        whole = len(a) == len(one.points) and len(b) == len(other.points)
-        return apart if whole else f"{lacking}; {apart}"
+    def heights(self, one: Curve, other: Curve) -> tuple[Array, Array, Array, Array]:
+        """Each x of either curve, the y of both there, and their gap as a share of the axis.
 
-    def _same(self, a: Array, b: Array) -> bool:
+        The curves are straight between their points as drawn, and nan where they are not drawn.
+        """
+        x = np.union1d(one.points[:, 0], other.points[:, 0])
+        drawn_x = _on_scale(x, self.scales[0])
+        ys, drawn_ys = [], []
+        for curve in (one, other):
+            own_x, own_y = self._plotted(curve.points).T
+            drawn_ys.append(np.interp(drawn_x, own_x, own_y, np.nan, np.nan))
+            ys.append(_off_scale(drawn_ys[-1], self.scales[1]))
+        return x, ys[0], ys[1], np.abs(drawn_ys[0] - drawn_ys[1]) / self._span[1]
+
+    def are_the_same(self, a: Array, b: Array) -> bool:
+        """Whether two curves' points are, to within `SAME`."""
         if a.shape != b.shape:
             return False
         if a.shape[1] == 2:
@@ -104,6 +90,14 @@ def _on_scale(values: Array, scale: str) -> Array:
     if name == "symlog":
         return np.asarray(SymmetricalLogTransform(10, float(threshold), 1).transform(values))
     return np.log(np.where(values > 0, values, np.nan)) if name == "log" else values
+
+
+def _off_scale(values: Array, scale: str) -> Array:
+    name, _, threshold = scale.partition(" ")
+    if name == "symlog":
+        transform = SymmetricalLogTransform(10, float(threshold), 1).inverted()
+        return np.asarray(transform.transform(values))
+    return np.exp(values) if name == "log" else values
 
 
 def _is_geometric(x: Array) -> bool:

@@ -1,7 +1,6 @@
 """Saved curves under a user's points, or the curves of several results in one picture."""
 
 import math
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,12 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from .. import plotting
-from ..compendium.figure_data import Curve
-from ..plotting.style import LINES, literal
+from ..compendium.figure_data import Curve, Guide
+from ..plotting.style import LINES, literal, name_models
 from ..validation import Array
 from .distances import Panel, lines_of
 
-MARKERS = "osD^v<>"
+MARKERS = "oxs+D^v"
+DISTINCT_COLOURS = 4  # the palette goes on with a second orange and a second blue
 Case = list[list[Curve]]  # for each result, its curves of one name in one panel
 
 
@@ -53,57 +53,87 @@ def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
     names = list(dict.fromkeys(curve.name for curve in panel.lines))
     for curve in panel.lines:
         label = ", ".join(filter(None, (curve.name, curve.model)))
-        _draw(ax, panel, curve, color=_colour(names.index(curve.name)), label=label)
+        colour = plotting.COLOURS[names.index(curve.name) % len(plotting.COLOURS)]
+        _draw(ax, panel, curve, color=colour, label=label)
     for index, (name, points) in enumerate(sets.items()):
         marker, label = MARKERS[index % len(MARKERS)], literal(name[:30])
         ax.plot(*points.T, marker, color="black", markerfacecolor="white", label=label)
     figure.legend(handles=ax.lines[:24], loc="outside lower center", ncols=3)
+    _draw_guides(ax, [panel.lines[0].guides])
     return figure
+
+
+def letters(found: list[tuple[Panel, Case]]) -> list[str]:
+    """For each of the `cases`: (a) if it has its panel to itself, and otherwise (a1), (a2), ..."""
+    own = [sum(case, [])[0].panel for _, case in found]
+    return [
+        f"({letter})" if own.count(letter) == 1 else f"({letter}{own[: i + 1].count(letter)})"
+        for i, letter in enumerate(own)
+    ]
 
 
 def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None:
     """A plot for each case of each panel. Colour tells the results apart, and dashes the models."""
-    drawn = [(panel, case) for panel, case in cases(results) if lines_of(sum(case, []))]
+    found = cases(results)
+    lettered = zip(letters(found), found, strict=True)
+    drawn = [(x, panel, case) for x, (panel, case) in lettered if lines_of(sum(case, []))]
     if not drawn:
         return None
     plotting.use_style()
     columns = min(len(drawn), 2)
     rows = math.ceil(len(drawn) / columns)
     figure = Figure(figsize=(plotting.WIDTH, 2.9 * rows + 0.25 * len(labels) + 0.5))
-    # Earlier results are broader, so that none is hidden where the curves coincide.
-    looks = [
-        {"color": _colour(i, len(labels)), "linewidth": 3 - 1.8 * i / (len(labels) - 1)}
-        for i in range(len(labels))
-    ]
+    looks = [_look(index, len(labels)) for index in range(len(labels))]
+    keys = {label: Line2D([], [], **look) for label, look in zip(labels, looks, strict=True)}
     first_axes: dict[Panel, Axes] = {}
-    for place, (panel, case) in enumerate(drawn, 1):
+    for place, (letter, panel, case) in enumerate(drawn, 1):
         ax = figure.add_subplot(rows, columns, place, sharey=first_axes.get(panel))
         first_axes.setdefault(panel, ax)
-        curves = lines_of(sum(case, []))
         for look, own in zip(looks, case, strict=True):
             for curve in lines_of(own):
                 _draw(ax, panel, curve, **look)
-        names = list(dict.fromkeys(curve.name for curve in curves))
-        title = "\n".join(names) if len(names) < 4 else f"{names[0]}\nto {names[-1]}"
-        ax.set_title(f"({curves[0].panel}) {title}", fontsize=9)
-    handles = [Line2D([], [], **look) for look in looks]
-    texts = [literal(textwrap.fill(label, 60)) for label in labels]
+        keys |= _draw_guides(ax, [own[0].guides for own in case if own])
+        ax.set_title(f"{letter} {_title(lines_of(sum(case, [])))}", fontsize=9)
     models = [model for model in LINES if any(c.model == model for c in sum(results, []))]
-    handles += [Line2D([], [], color="0.3", linestyle=LINES[model]) for model in models]
-    width = 1 if max(map(len, labels)) > 24 else 3
-    figure.legend(handles, texts + models, loc="outside lower center", ncols=width)
+    width, title = 1 if max(map(len, keys)) > 45 else 3, name_models(models)
+    figure.legend(keys.values(), keys, title=title, loc="outside lower center", ncols=width)
     return figure
 
 
-def _colour(index: int, count: int = 0) -> Any:
-    if count > len(plotting.COLOURS):
-        return plotting.ordered_colours(count)[index]
-    return plotting.COLOURS[index % len(plotting.COLOURS)]
+def _title(curves: list[Curve]) -> str:
+    """The name that they share. One that differs is left to the legend."""
+    names = {curve.name for curve in curves}
+    return ", ".join(filter(None, [curves[0].panel_title, names.pop() if len(names) == 1 else ""]))
+
+
+def _look(index: int, count: int) -> dict[str, Any]:
+    """Each result's few markers fall between the others', so that none hides where curves meet."""
+    many = count > DISTINCT_COLOURS
+    colour = plotting.ordered_colours(count)[index] if many else plotting.COLOURS[index]
+    spacing = 0.25 * (index + 0.5) / count, 0.25
+    marker = {"marker": MARKERS[index % len(MARKERS)], "markersize": 6, "fillstyle": "none"}
+    return {"color": colour, "markevery": spacing} | marker
+
+
+def _draw_guides(ax: Axes, guides: list[tuple[Guide, ...]]) -> dict[str, Line2D]:
+    """The lines across the panel in any of the results. Returns a key for each that has a name."""
+    keys = {}
+    for guide in dict.fromkeys(sum(guides, ())):
+        if guide.end is not None:
+            ax.axvspan(guide.value, guide.end, color="0.5", alpha=0.15, linewidth=0)
+        else:
+            draw = ax.axhline if guide.axis == "y" else ax.axvline
+            keys[guide.name] = draw(guide.value, color="0.6", linewidth=0.8, zorder=1)
+    return {name: line for name, line in keys.items() if name}
 
 
 def _draw(ax: Axes, panel: Panel, curve: Curve, **look: Any) -> None:
-    marker = "o" if len(curve.points) == 1 else ""
-    ax.plot(*curve.points.T, LINES.get(curve.model, "-") + marker, **look)
+    look = {"linestyle": LINES.get(curve.model, "-")} | look
+    if curve.style == "points" or len(curve.points) == 1:
+        look = {"marker": "o"} | look | {"linestyle": "", "markevery": None}
+    elif curve.style == "bars":
+        look["drawstyle"] = "steps-mid"
+    ax.plot(*curve.points.T, **look)
     ax.set(xlabel=curve.x_label, ylabel=curve.y_label)
     for set_scale, scale in zip((ax.set_xscale, ax.set_yscale), panel.scales, strict=True):
         name, _, threshold = scale.partition(" ")

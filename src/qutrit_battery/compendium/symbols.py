@@ -54,16 +54,33 @@ def summary(values: Values) -> str:
     """Markdown, grouped by unit."""
     groups: dict[str, list[str]] = {}
     for name, value in values.items():
-        stem, unit = re.sub("_(GHz|MHz|us|mK)$", "", name), PARAMETERS[name].unit
+        stem, unit = _stem(name), PARAMETERS[name].unit
         is_set = value and value != math.inf  # an endless dephasing time is none
         if stem in SYMBOLS and (is_set or stem not in ONLY_IF_SET):
-            symbol = SYMBOLS[stem] + r"/2\pi" * (unit == "MHz")
-            groups.setdefault(unit, []).append(f"${symbol} = {_value(value)}$")
+            groups.setdefault(unit, []).append(f"${_symbol(name)} = {_value(value)}$")
     if "battery" in values:
         groups["-"].insert(0, f"{values['battery']} battery")
     units = {"-": "", "E_B": ", in $E_B$", "1/E_B": ", in $1/E_B$", "us": ", in µs"}
     parts = [", ".join(items) + units.get(unit, f", in {unit}") for unit, items in groups.items()]
     return f"*Values on this page:* {'; '.join(parts)}."
+
+
+def assignment(name: str, value: Any) -> str | None:
+    """For a legend, such as "$g/2\\pi = 2$ MHz". None if the parameter has no symbol."""
+    if name not in PARAMETERS or _stem(name) not in SYMBOLS:
+        return None
+    units = {"us": " µs", "MHz": " MHz", "GHz": " GHz", "mK": " mK"}
+    suffix = units.get(PARAMETERS[name].unit, "")
+    return f"${_symbol(name)} = {_value(value)}${suffix}"
+
+
+def _stem(name: str) -> str:
+    return re.sub("_(GHz|MHz|us|mK)$", "", name)
+
+
+def _symbol(name: str) -> str:
+    symbol = SYMBOLS[_stem(name)]
+    return rf"{symbol}/2\pi" if name.endswith("_MHz") else symbol
 
 
 def _value(value: Any) -> str:
