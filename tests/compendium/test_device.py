@@ -118,3 +118,13 @@ def test_the_loss_is_not_blamed_where_the_anharmonicity_stops_the_climb():
 def test_an_efficiency_keeps_two_digits(exponent):
     printed = re.sub(r"\\times10\^\{(.*)\}", r"e\1", percent(10**exponent)).strip("$%")
     assert float(printed) == pytest.approx(100 * 10**exponent, rel=0.051, abs=0)
+
+
+@pytest.mark.slow
+def test_a_warm_battery_that_loses_its_phase_gets_every_answer():
+    bath = {"temperature_battery_mK": 150, "dephasing_time_battery_us": 2}
+    page = run_here("device", bath | {"N": 8, "battery": "spin"})
+    assert "`temperature_battery_mK`" in page.text and "`dephasing_time_battery_us`" in page.text
+    assert re.search(r"at your coupling: [\d.]+ µs", page.text)
+    battery = make_device(defaults("device") | bath)[1]
+    assert battery.phase_diffusion * qb.Units(3.1).time(2) == pytest.approx(2)
