@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from qutrit_battery.commands.chapters import SOURCE
 from qutrit_battery.commands.cli import main
+from qutrit_battery.compendium import figure_data
 
 pytestmark = pytest.mark.browser
 HTML = SOURCE / "_build" / "html"
@@ -27,6 +28,27 @@ TYPESET = """async () => {
     document.body.offsetHeight;  // a layout asks for the fonts
     await document.fonts.ready;
 }"""
+
+CUT = """() => {
+    for (const fold of document.querySelectorAll("details")) fold.open = true;
+    const parts = "table, pre, img, div.math, mjx-container[display], .highlight, .cell_output, " +
+        ".output, .pst-scrollable-table-container";
+    const isCut = x => x.scrollWidth > x.clientWidth + 2 && x.clientWidth
+        || x.getBoundingClientRect().right > innerWidth;
+    return [...(document.querySelector("article") ?? document.body).querySelectorAll(parts)]
+        .filter(x => x.checkVisibility() && isCut(x)).map(x => x.outerHTML.slice(0, 300));
+}"""
+# A sign that follows a formula, but stands on a lower line.
+STRANDED = """() => [...document.querySelectorAll("mjx-container")].filter(formula => {
+    if (formula.hasAttribute("display")) return false;
+    const next = (formula.closest("span.math") ?? formula).nextSibling;
+    if (next?.nodeType !== Node.TEXT_NODE || !/^[.,;:)?]/.test(next.data)) return false;
+    const sign = new Range();
+    sign.setStart(next, 0);
+    sign.setEnd(next, 1);
+    const left = formula.getBoundingClientRect().right - sign.getBoundingClientRect().left;
+    return formula.checkVisibility() && left > 5;
+}).map(formula => formula.parentElement.parentElement.textContent.slice(0, 100))"""
 
 
 @pytest.fixture
@@ -50,6 +72,8 @@ def visit(browser):
 
 def assert_whole(page):
     assert not re.findall(r"\$|\\[a-z(\[]+|:::", page.evaluate(PROSE)), "unrendered markup"
+    assert not re.findall(r"\b\d(?:\.\d+)?e[-+]\d+\b", page.evaluate(PROSE)), "a program's number"
+    assert not page.evaluate(CUT) + page.evaluate(STRANDED)
     assert page.locator("mjx-merror, [data-mjx-error], [mathcolor=red]").count() == 0
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), "too wide"
@@ -69,11 +93,20 @@ def test_page_is_whole(name, visit):
     if source and "$$" in source.read_text("utf-8"):
         assert page.locator("mjx-container").count()
     assert len(page.inner_text("body")) > 200
-    cut = "boxes => boxes.filter(x => x.scrollWidth > x.clientWidth + 2).map(x => x.textContent)"
-    formulas = page.locator("div.math, div.math mjx-container")
-    assert not formulas.evaluate_all(cut)
     visit(HTML / f"{name}.html", 1280)  # MathJax sizes formulas once, for the width that it finds
-    assert not formulas.evaluate_all(cut)
+    assert not page.evaluate(CUT) + page.evaluate(STRANDED)
+
+
+def test_what_is_cut_or_stranded_is_seen(visit):
+    page = visit(HTML / "book/model.html")
+    page.add_style_tag(content="span[style*=nowrap] { white-space: normal !important }")
+    widths = range(300, 390, 5)
+    assert any(
+        page.set_viewport_size({"width": x, "height": 768}) or page.evaluate(STRANDED)
+        for x in widths
+    )
+    page.add_style_tag(content="pre { white-space: pre !important } img { min-width: 32rem }")
+    assert {"<pre", "<img"} <= {x[:4] for x in page.evaluate(CUT)}
 
 
 def test_a_reruns_page_is_whole(visit, tmp_path):
@@ -85,12 +118,28 @@ def test_a_reruns_page_is_whole(visit, tmp_path):
         assert page.locator(f'a[href="{own}"]').count() == 1
 
 
+def test_the_pages_of_compare_and_of_reproduce_are_whole(visit, tmp_path):
+    for name, drive in (("weak", "0.5"), ("strong", "2")):
+        options = ["-p", "N", "8", "-p", "Omega_MHz", drive, "--out", str(tmp_path / name)]
+        assert main(["rerun", "device", *options]) == 0
+    weak, strong, both = (str(tmp_path / name) for name in ("weak", "strong", "both"))
+    assert main(["compare", weak, strong, "--out", both]) == 0
+    assert main(["reproduce", "--out", str(tmp_path / "paper")]) == 0
+    page = visit(tmp_path / "both/compare.html")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert not page.evaluate(CUT)
+    page.get_by_role("link", name="strong").first.click()
+    expect(page.get_by_role("heading", name="A real device")).to_be_visible()
+    for path in ("strong/device.html", "paper/report.html"):
+        assert_whole(visit(tmp_path / path))
+
+
 def test_an_edition_is_marked_and_follows_its_file(visit, tmp_path):
     (tmp_path / "edition.toml").write_text("N = 5\nOmega = 0.02")
     assert main(["build", "-f", str(tmp_path / "edition.toml"), "--out", str(tmp_path)]) == 0
     page = visit(tmp_path / "book" / "spin.html")
+    text = page.inner_text("body")  # before the next line opens the folds
     assert_whole(page)
-    text = page.inner_text("body")
     assert "An edition for other parameters" in text and "J = 2.5" in text
     assert "With the paper's values," not in text and page.locator(".qb-folded").count() > 3
 
@@ -131,6 +180,17 @@ def test_data_and_notebook_are_saved_from_a_file_address(visit):
     assert b"best constant" in saved["fig06.csv"]
     assert "J = 25.0" in "".join(json.loads(saved["spin.ipynb"])["cells"][1]["source"])
     assert page.get_by_label("Show code: Figure: energy and ergotropy of the spin for").count() == 1
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_each_figure_offers_its_pdf_and_data_that_name_their_axes(name, visit):
+    page = visit(HTML / f"{name}.html")
+    links = page.get_by_text("this figure (PDF)").evaluate_all("x => x.map(a => a.pathname)")
+    assert len(links) == page.locator(".qb-figure-caption").count()
+    for path in (Path(unquote(link)) for link in links):
+        assert path.read_bytes().startswith(b"%PDF")
+        if (data := path.with_suffix(".csv")).exists():
+            assert all(x.x_label and x.y_label and x.style for x in figure_data.read_csv(data))
 
 
 def test_a_phone_gets_stacked_figures(visit):
@@ -184,3 +244,45 @@ def test_the_interface_links_to_its_source(visit):
     page = visit(HTML / "book/reference/api.html", 1366)
     page.locator('[id="qutrit_battery.charge"]').get_by_text("[source]").click()
     expect(page.locator("#charge")).to_contain_text("def charge(")
+
+
+@pytest.mark.parametrize("width", [390, 800, 1280])
+def test_the_pinned_plots_keep_their_titles_and_never_cover_the_focus(width, visit):
+    page = visit(HTML / "book/explore.html", width)
+    on_top = """x => {
+        const {left, top, width} = x.getBoundingClientRect();
+        const found = document.elementFromPoint(left + width / 2, top + 3);
+        return x.contains(found) || found?.contains(x) && found.tagName === "svg";
+    }"""
+    page.evaluate("document.documentElement.style.scrollBehavior = 'auto'")
+    page.locator(".qb-download").evaluate("x => x.scrollIntoView({block: 'end'})")
+    page.locator(".qb-moment").focus()
+    for _ in range(page.locator(".qb-controls :is(input, select)").count()):
+        page.keyboard.press("Shift+Tab")
+        assert page.locator(":focus").evaluate(on_top)
+        assert page.locator(".qb-curves svg").first.get_by_text("stored energy").evaluate(on_top)
+
+
+@pytest.mark.parametrize("link", ["h1 .headerlink", "a.current.reference"])
+def test_a_setting_survives_a_link_within_the_page(link, visit):
+    page = visit(HTML / "book/explore.html", 1366)
+    page.goto(f"{page.url}#Omega=0.0137")
+    page.locator(link).first.evaluate("x => x.click()")
+    page.wait_for_timeout(300)
+    page.reload()
+    expect(page.locator("#qb-Omega")).to_have_value("0.0137")
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_the_first_click_saves_what_was_just_typed(width, visit):
+    page = visit(HTML / "book/explore.html", width)
+    page.goto(f"{page.url}#battery=oscillator&N=100")
+    expect(page.locator("[data-state=solved] #qb-N")).to_have_value("100", timeout=60_000)
+    page.locator("#qb-Omega").fill("0.02")
+    page.locator(".qb-download").evaluate(
+        "x => x.scrollIntoView({behavior: 'instant', block: 'end'})"
+    )
+    box = page.locator(".qb-download").bounding_box()
+    with page.expect_download() as download:  # by the mouse, which waits for nothing
+        page.mouse.click(box["x"] + 10, box["y"] + 10, delay=80)
+    assert "# Omega: 0.02\n" in Path(download.value.path()).read_text()
