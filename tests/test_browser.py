@@ -72,7 +72,8 @@ def visit(browser):
 
 def assert_whole(page):
     assert not re.findall(r"\$|\\[a-z(\[]+|:::", page.evaluate(PROSE)), "unrendered markup"
-    assert not re.findall(r"\b\d(?:\.\d+)?e[-+]\d+\b", page.evaluate(PROSE)), "a program's number"
+    if "api.html" not in page.url:  # there they are values to type
+        assert not re.findall(r"\b\d(?:\.\d+)?e[-+]\d+\b", page.evaluate(PROSE))
     assert not page.evaluate(CUT) + page.evaluate(STRANDED)
     assert page.locator("mjx-merror, [data-mjx-error], [mathcolor=red]").count() == 0
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")

@@ -27,9 +27,14 @@ function proseFrom(html, anchor) {
   return range.toString().replace(/\s+/g, " ");
 }
 
-addEventListener("DOMContentLoaded", () => {
+// On the document, since the search starts from a later listener there.
+document.addEventListener("DOMContentLoaded", () => {
   if (typeof Search === "undefined") return;
   Search.htmlToText = proseFrom;
+  // A figure's or an equation's excerpt starts where it stands, whatever words led there.
+  const summary = Search.makeSearchSummary;
+  Search.makeSearchSummary = (html, words, anchor) =>
+    summary(html, /^#(fig|eq)-/.test(anchor) ? [""] : words, anchor);
   Scorer.objPartialMatch = 0; // a part of a function's name says little
   Scorer.score = ([page, , , , score]) => (page.includes("/reference/") ? score - 2 : score);
   // A page on disk may not read the others.

@@ -1,7 +1,6 @@
 """What the Sphinx extension adds to the web pages only."""
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -28,16 +27,18 @@ def make_findable(tree: nodes.document, anchor: str, words: list[str]) -> None:
 def index_definitions(_app: Sphinx, tree: nodes.document) -> None:
     """The book sets a term in bold where it defines it, so a search for it leads there."""
     for bold in list(tree.findall(nodes.strong)):
-        is_computed = any(x.get("nb_element") == "cell_code_output" for x in _ancestors(bold))
-        if TERM.fullmatch(term := bold.astext()) and not is_computed:
+        if TERM.fullmatch(term := bold.astext()) and _is_running_text(bold):
             anchor = nodes.make_id(f"term {term}")
             bold.parent["ids"].append(anchor)
             make_findable(tree, anchor, [term])
 
 
-def _ancestors(node: nodes.Element) -> Iterator[nodes.Element]:
+def _is_running_text(node: nodes.Element) -> bool:
+    """And neither a cell's output nor a list of a function's arguments."""
     while node := node.parent:
-        yield node
+        if isinstance(node, addnodes.desc) or node.get("nb_element") == "cell_code_output":
+            return False
+    return True
 
 
 def name_folds(
