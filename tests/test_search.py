@@ -60,3 +60,8 @@ def test_the_excerpts_are_prose(query, search):
     excerpts = search(query).locator("p.context").all_inner_texts()
     code = r"np\.|plotting\.|chapter\.\w|import |Show code|\\|# [A-Z]"
     assert len(excerpts) > 8 and not [text for text in excerpts if re.search(code, text)]
+
+
+def test_an_excerpt_shows_the_word(search):
+    excerpts = search("ergotropy").locator("p.context").all_inner_texts()[:8]
+    assert len(excerpts) == 8 and all("ergotrop" in text.lower() for text in excerpts)

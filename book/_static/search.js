@@ -1,7 +1,7 @@
 // Sphinx's search, with the explanation first and with excerpts of prose.
 
 const NOT_PROSE =
-  ".headerlink, script, style, pre, summary, div.math, .qb-try, .qb-widget, .tag_colophon, " +
+  ".headerlink, script, style, pre, summary, .qb-try, .qb-widget, .tag_colophon, " +
   "#jb-print-docs-body, .bd-header-article, .bd-sidebar-secondary";
 
 // The search page has no MathJax, so a formula keeps its letters and loses its TeX.
@@ -21,6 +21,7 @@ function proseFrom(html, anchor) {
   const start = anchor && page.getElementById(anchor.slice(1));
   if (start) range.setStartBefore(start.closest("tr") ?? start);
   for (const part of article.querySelectorAll(NOT_PROSE)) part.remove();
+  for (const part of article.querySelectorAll("div.math")) part.textContent = " … ";
   for (const part of article.querySelectorAll("span.math")) {
     part.textContent = withoutTeX(part.textContent);
   }
@@ -31,10 +32,14 @@ function proseFrom(html, anchor) {
 document.addEventListener("DOMContentLoaded", () => {
   if (typeof Search === "undefined") return;
   Search.htmlToText = proseFrom;
-  // A figure's or an equation's excerpt starts where it stands, whatever words led there.
   const summary = Search.makeSearchSummary;
-  Search.makeSearchSummary = (html, words, anchor) =>
-    summary(html, /^#(fig|eq)-/.test(anchor) ? [""] : words, anchor);
+  Search.makeSearchSummary = (html, stems, anchor) => {
+    // A figure's or an equation's excerpt starts where it stands, whatever words led there.
+    if (/^#(fig|eq)-/.test(anchor)) return summary(html, [""], anchor);
+    // The stem of "ergotropy" is "ergotropi", which the text does not hold.
+    const beginnings = [...stems].map((stem) => stem.replace(/i$/, ""));
+    return summary(html, beginnings, anchor);
+  };
   Scorer.objPartialMatch = 0; // a part of a function's name says little
   Scorer.score = ([page, , , , score]) => (page.includes("/reference/") ? score - 2 : score);
   // A page on disk may not read the others.

@@ -254,3 +254,13 @@ def test_a_curve_that_doubles_back_is_compared_by_its_distance(tmp_path, capsys,
         ax.plot(radius * np.cos(2 * np.pi * X), radius * np.sin(2 * np.pi * X))
         figure_data.write_csv(ax.figure, folder / "figures/plot.csv")
     assert "up to 10% of the plot's size apart" in compare(tmp_path, capsys, *folders)[1]
+
+
+@pytest.mark.parametrize(("factor", "words"), [(1, "agree, as far as"), (1.05, "differ most")])
+def test_another_grid_alone_is_no_difference(factor, words, tmp_path, capsys, drawn):
+    folders = [result(tmp_path / name, X) for name in "ab"]
+    for folder, x, height in zip(folders, (3 * X, 4.3 * X), (1, factor), strict=True):
+        ax = plotting.style.Figure().add_subplot()
+        ax.plot(x, height * np.tanh(3 * x))
+        figure_data.write_csv(ax.figure, folder / "figures/plot.csv")
+    assert words in compare(tmp_path, capsys, *folders)[1]

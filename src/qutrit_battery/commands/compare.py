@@ -176,8 +176,8 @@ def _differences(results: list[list[Curve]], labels: list[str]) -> list[str]:
 
 
 def _curve_name(curve: Curve, partner: Curve | None) -> str:
-    """What both have in common, since a name may hold a value that differs."""
-    name = curve.name if not partner or partner.name == curve.name else ""
+    """With both names, if they hold a value that differs."""
+    name = " against ".join(dict.fromkeys(x.name for x in (curve, partner) if x))
     model = f"{curve.model} equation" if curve.model else ""
     quantity = curve.y_label if lines_of([curve]) else ""  # a map's is its name
     parts = dict.fromkeys(map(plain, [curve.panel_title, name, quantity, model]))

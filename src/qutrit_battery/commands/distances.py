@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.scale import SymmetricalLogTransform
 
 from ..compendium.figure_data import Curve
+from ..solver.crossing import bulges
 from ..validation import Array
 
 SAME = 1e-6  # of a value: far above the solver's error, and far below what a plot shows
@@ -65,15 +66,22 @@ class Panel:
         """Each x of either curve, the y of both there, and their gap as a share of the axis.
 
         The curves are straight between their points as drawn, and nan where they are not drawn.
+        A gap that this straightening could explain counts as 0.
         """
         x = np.union1d(one.points[:, 0], other.points[:, 0])
         drawn_x = _on_scale(x, self.scales[0])
-        ys, drawn_ys = [], []
+        drawn, doubt = [], np.zeros(x.size)
         for curve in (one, other):
             own_x, own_y = self._plotted(curve.points).T
-            drawn_ys.append(np.interp(drawn_x, own_x, own_y, np.nan, np.nan))
-            ys.append(_off_scale(drawn_ys[-1], self.scales[1]))
-        return x, ys[0], ys[1], np.abs(drawn_ys[0] - drawn_ys[1]) / self._span[1]
+            drawn.append(np.interp(drawn_x, own_x, own_y, np.nan, np.nan))
+            between = ~np.isin(x, curve.points[:, 0])
+            if own_x.size > 2 and np.all(np.diff(own_x) > 0):  # steps are exact as they are
+                interval = np.searchsorted(own_x, drawn_x[between]).clip(1, own_x.size - 1) - 1
+                doubt[between] += np.nan_to_num(bulges(own_x, own_y[None]))[interval]
+        gaps = np.abs(drawn[0] - drawn[1])
+        gaps[gaps <= doubt] = 0
+        first, second = (_off_scale(y, self.scales[1]) for y in drawn)
+        return x, first, second, gaps / self._span[1]
 
     def are_the_same(self, a: Array, b: Array) -> bool:
         """Whether two curves' points are, to within `SAME`."""

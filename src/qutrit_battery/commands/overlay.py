@@ -101,9 +101,10 @@ def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None
 
 
 def _title(curves: list[Curve]) -> str:
-    """The name that they share. One that differs is left to the legend."""
-    names = {curve.name for curve in curves}
-    return ", ".join(filter(None, [curves[0].panel_title, names.pop() if len(names) == 1 else ""]))
+    """A name may hold a value, and so differ between the results."""
+    names = list(dict.fromkeys(curve.name for curve in curves))
+    name = "\nand ".join(names) if len(names) < 3 else f"{names[0]}\nto {names[-1]}"
+    return ", ".join(filter(None, [curves[0].panel_title, name]))
 
 
 def _look(index: int, count: int) -> dict[str, Any]:

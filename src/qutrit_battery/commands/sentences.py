@@ -55,7 +55,7 @@ def _largest_gap(panel: Panel, one: Curve, other: Curve, names: tuple[str, str])
         return f"The curves for {both} have no stretch in common."
     at = np.nanargmax(gaps)
     if gaps[at] < SAME:
-        return f"The curves for {both} agree wherever both have a value."
+        return f"The curves for {both} agree, as far as their points can show."
     digits = next((d for d in range(3, 9) if f"{first[at]:.{d}g}" != f"{second[at]:.{d}g}"), 9)
     a, b = (rate(y[at], f".{digits}g") for y in (first, second))
     place = f"{plain(one.x_label) or 'x'} = {rate(x[at], '.3g')}"
