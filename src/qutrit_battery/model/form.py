@@ -111,11 +111,13 @@ def _require_hermitian_and_linear(H_0: Any, H_1: Any, H_2: Any) -> None:
 
 def _same(found: list[Term], known: list[Term]) -> bool:
     return len(found) == len(known) and all(
-        a.shift == b.shift
-        and np.array_equal(a.charger, b.charger)
-        and np.array_equal(a.battery, b.battery)  # type: ignore[arg-type]
+        a.shift == b.shift and _equal(a.charger, b.charger) and _equal(a.battery, b.battery)
         for a, b in zip(found, known, strict=True)
     )
+
+
+def _equal(a: Any, b: Any) -> bool:
+    return a is b or np.array_equal(a, b)
 
 
 def _is_the_papers_qutrit(c: Charger, operators: Operators) -> bool:
