@@ -60,7 +60,7 @@ def compare(start, solvers, truth):
     rows, seconds = [], {}
     for name, solver in solvers.items():
         result, seconds[name] = timed(solver)
-        errors = " | ".join(f"{np.abs(result[i] - truth[i]).max():.0e}" for i in (0, 2))
+        errors = ", ".join(f"{np.abs(result[i] - truth[i]).max():.0e}" for i in (0, 2))
         ratio = seconds[name] / seconds["`qb.charge`"]
         rows.append(f"| {start} | {name} | {seconds[name]:.3g} | {ratio:,.1f} | {errors} |")
         print(rows[-1], flush=True)
@@ -108,8 +108,8 @@ def main():
     replay = timed(partial(qb.reference_states, *OSCILLATOR, schedule, [1e5], options=loose))[1]
 
     report = [
-        "| Start | Solver | Seconds | Times slower | Population error | Ergotropy error |",
-        "|---|---|--:|--:|--:|--:|",
+        "| Start | Solver | Seconds | Times slower | Errors in populations and ergotropy |",
+        "|---|---|--:|--:|--:|",
         *rows,
         "",
         f"Charged to full, N = 500 takes {scaling[500]:.2f} s. N = 5000 takes "

@@ -242,7 +242,7 @@ def test_the_picture_is_fit_for_a_slide(tmp_path, capsys, drawn):
 def test_the_page_says_what_it_compares_and_leads_there(tmp_path, capsys):
     compare(tmp_path, capsys, *(with_guides(tmp_path / f"a #{x}", x, N=x) for x in (1, 2)))
     page = (tmp_path / "out/compare.html").read_text(encoding="utf-8")
-    assert "<h1>2 runs of the chapter custom, “Your own battery”" in page
+    assert "<h1>Comparing runs of “Your own battery” (custom)" in page
     assert 'href="../a%20%231/custom.html"' in page and 'href="plot.pdf"' in page
     assert 'alt="Plots of quanta against time γ t, showing N = 1; N = 2' in page
 

@@ -198,7 +198,7 @@ def test_the_file_names_its_settings_and_compare_reads_it(visit, tmp_path):
 
 def test_a_spins_coupling_is_not_called_optimal_without_its_level(visit):
     page = visit("battery=spin")
-    assert "tuned to level 0 only" in page.get_by_role("status").inner_text()
+    assert "tuned to the lowest rung only" in page.get_by_role("status").inner_text()
     page.get_by_role("button", name="Spin (Fig. 6)").click()
     expect(page.get_by_role("status")).to_contain_text("g = 0.001401.")
     assert "optimal" not in page.locator(".qb-controls").inner_html()

@@ -17,7 +17,7 @@ from .compare_page import Section, write_page
 from .differing import Differing, differing_code, differing_parameters, labels_of
 from .distances import Panel, lines_of
 from .results import result_folder
-from .sentences import difference, plain
+from .sentences import difference, plain, title
 
 FAR = 0.1  # of the axes
 NO_SCALES = (
@@ -98,10 +98,10 @@ def _points(file: Path, letter: str, named: Columns | None) -> dict[str, Array]:
     curves, others = panels[own], ", ".join(x for x in panels if x != own)
     skipped = [f"skipped panel {others}"] if others else []
     sheet.report(f"{len(curves)} curve(s) of panel {own}", skipped)
-    titles = [curve.title for curve in curves]
+    titles = [title(curve) for curve in curves]
     return {
-        title if titles.count(title) == 1 else f"{title} ({index + 1})": curves[index].points
-        for index, title in enumerate(titles)
+        name if titles.count(name) == 1 else f"{name} ({index + 1})": curves[index].points
+        for index, name in enumerate(titles)
     }
 
 
@@ -112,11 +112,11 @@ def _nearest(panel: Panel, label: str, points: Array) -> str:
         return f"{text} has no point that these axes can show."
     (typical, largest, nearest), *others = panel.ranked(usable)
     text += (
-        f" is nearest to '{nearest.title}', at {typical:.2%} of the axes (root mean square; at "
+        f" is nearest to '{title(nearest)}', at {typical:.2%} of the axes (root mean square; at "
         f"most {largest:.2%})."
     )
     if others:
-        text += f" Next is '{others[0][2].title}', at {others[0][0]:.2%}."
+        text += f" Next is '{title(others[0][2])}', at {others[0][0]:.2%}."
     if lost := len(points) - len(usable):
         text += f" Left out: {lost} with no value, or not above zero on a logarithmic axis."
     if typical > FAR:
@@ -180,7 +180,7 @@ def _curve_name(curve: Curve, partner: Curve | None) -> str:
     name = " against ".join(dict.fromkeys(x.name for x in (curve, partner) if x))
     model = f"{curve.model} equation" if curve.model else ""
     quantity = curve.y_label if lines_of([curve]) else ""  # a map's is its name
-    parts = dict.fromkeys(map(plain, [curve.panel_title, name, quantity, model]))
+    parts = map(plain, [curve.panel_title, "" if name in quantity else name, quantity, model])
     return ", ".join(filter(None, parts)) or "curve"
 
 

@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 from matplotlib.figure import Figure
 
+from ..compendium.prose import breakable
 from ..parameters.meanings import PARAMETERS
 from ..parameters.spelling import shown
 from ..plotting import picture
@@ -22,6 +23,7 @@ DISTANCES = (
     "A distance is measured to the nearest place on a curve, with each axis scaled to the range of "
     "the panel's data. So 10% of the axes is about a tenth of the plot's width or height."
 )
+RANGES = "Two curves are compared over the range that both cover."
 HEADINGS = {"parameters": "Parameters", "code": "Code", "other figures": "Other figures"}
 THE_SAME = {
     "parameters": "All parameters are the same.",
@@ -43,10 +45,10 @@ def write_page(
     """Write it into `folder` with its pictures. Its links hold once that has become `out`."""
     with_points = not compared[1].is_dir()
     subject = _subject(compared[:1] if with_points else compared)
-    title = f"Points against {subject}" if with_points else f"{len(compared)} runs of {subject}"
+    title = f"Points against {subject}" if with_points else f"Comparing runs of {subject}"
     links = [_link(path, out) for path in compared]
     body = [f"<h1>{escape(title)}</h1>", f"<p>This page compares {links[0]} with "]
-    body.append(f"{' and '.join(links[1:])}. {DISTANCES if with_points else ''}</p>")
+    body.append(f"{' and '.join(links[1:])}. {DISTANCES if with_points else RANGES}</p>")
     for name, findings, figure in sorted(sections, key=_is_an_unchanged_figure):
         body.append(f"<h2>{escape(HEADINGS.get(name, f'The figure “{name}”'))}</h2>")
         if figure:
@@ -76,8 +78,7 @@ def _subject(folders: list[Path]) -> str:
     name, *others = ran.pop()
     if others:
         return "the paper's figures"
-    title = f", “{chapters.title(name)}”" if name in chapters.notebooks() else ""
-    return f"the chapter {name}{title}"
+    return f"“{chapters.title(name)}” ({name})" if name in chapters.notebooks() else name
 
 
 def _link(path: Path, out: Path) -> str:
@@ -109,7 +110,7 @@ def _table(links: list[str], differing: Differing) -> str:
     """A row for each parameter that differs, and a column for each result."""
     rows = [_each("th", ["Parameter", *links])]
     for (name, _), values in differing.items():
-        about = escape(name)
+        about = breakable(escape(name))
         if known := PARAMETERS.get(name):
             about += escape(f": {known.meaning} ({known.unit})".removesuffix(" (-)"))
         rows.append(_each("td", [about, *(escape(shown(value)) for value in values)]))

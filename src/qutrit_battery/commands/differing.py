@@ -69,7 +69,8 @@ def labels_of(folders: list[Path], differing: Differing) -> list[Label]:
             texts.append(str(folder))
             typeset.append(literal(textwrap.fill(str(folder), 60)))
         lines = (", ".join(typeset[i : i + 3]) for i in range(0, len(typeset), 3))
-        labels.append(Label(", ".join(texts), ",\n".join(lines)))
+        text = texts[0] if len(texts) == 1 else str(folder)  # a list would clog a sentence
+        labels.append(Label(text, ",\n".join(lines)))
     return labels
 
 

@@ -48,7 +48,7 @@ def cases(results: list[list[Curve]]) -> list[tuple[Panel, Case]]:
 def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
     """The panel's lines in the book's style, with the user's points over them."""
     plotting.use_style()
-    figure, (ax,) = plotting.panels(1, height=4.6)
+    figure, (ax,) = plotting.panels(1, height=4 + 0.1 * (len(panel.lines) + len(sets)))
     plt.close(figure)  # it is only saved, and pyplot would keep it for good
     names = list(dict.fromkeys(curve.name for curve in panel.lines))
     for curve in panel.lines:
@@ -57,8 +57,11 @@ def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
         _draw(ax, panel, curve, color=colour, label=label)
     for index, (name, points) in enumerate(sets.items()):
         marker, label = MARKERS[index % len(MARKERS)], literal(name[:30])
-        ax.plot(*points.T, marker, color="black", markerfacecolor="white", label=label)
-    figure.legend(handles=ax.lines[:24], loc="outside lower center", ncols=3)
+        # Several sets take colours, and many points are drawn small, so as not to merge.
+        colour = "black" if len(sets) < 3 else plotting.COLOURS[index % len(plotting.COLOURS)]
+        size = 4 if len(points) < 100 else 2
+        ax.plot(*points.T, marker, color=colour, fillstyle="none", markersize=size, label=label)
+    figure.legend(handles=ax.lines[:24], loc="outside lower center", ncols=2)
     _draw_guides(ax, [panel.lines[0].guides])
     return figure
 
@@ -111,7 +114,7 @@ def _look(index: int, count: int) -> dict[str, Any]:
     """Each result's few markers fall between the others', so that none hides where curves meet."""
     many = count > DISTINCT_COLOURS
     colour = plotting.ordered_colours(count)[index] if many else plotting.COLOURS[index]
-    spacing = 0.25 * (index + 0.5) / count, 0.25
+    spacing = 0.2 * (index + 0.5) / count, 0.2
     marker = {"marker": MARKERS[index % len(MARKERS)], "markersize": 6, "fillstyle": "none"}
     return {"color": colour, "markevery": spacing} | marker
 

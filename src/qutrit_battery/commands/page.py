@@ -11,6 +11,7 @@ from typing import Any
 
 from nbformat import NotebookNode
 
+from ..compendium.prose import breakable
 from . import chapters
 
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # needs no font files
@@ -65,6 +66,7 @@ def page(notebook: NotebookNode, title: str) -> str:
             cell.metadata.tags = ["remove-input"]
     # HTMLExporter's own method would parse the finished page again, only to add what it has.
     body = TemplateExporter.from_notebook_node(exporter(), notebook)[0]
+    body = re.sub(r"(?<=<code>)[\w.]+(?=</code>)", lambda name: breakable(name[0]), body)
     # The other chapters are not in this folder, so links to them become plain text.
     return wrap(title, re.sub(ELSEWHERE, r"\1", body, flags=re.DOTALL))
 

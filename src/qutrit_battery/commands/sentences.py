@@ -24,8 +24,13 @@ def plain(label: str) -> str:
         character = html.unescape(f"&{command[1]};")
         return character if len(character) == 1 else WORDS.get(command[1], "")
 
-    text = re.sub(r"\\([a-zA-Z]+)", letter, label.replace(r"\,", " "))
-    return " ".join(re.sub(r"[$\\{}]", "", text).split())
+    text = re.sub(r"\\([a-zA-Z]+)", letter, label.replace(r"\,", " ").replace("}\\", "} \\"))
+    return " ".join(re.sub(r"[$\\{}]", "", text).split()).replace("_ ", "_")
+
+
+def title(curve: Curve) -> str:
+    """Its name and its model."""
+    return ", ".join(filter(None, [plain(curve.name), curve.model])) or "unnamed"
 
 
 def difference(panel: Panel, one: Curve, other: Curve, names: tuple[str, str]) -> str:
@@ -33,7 +38,7 @@ def difference(panel: Panel, one: Curve, other: Curve, names: tuple[str, str]) -
     if panel.are_the_same(one.points, other.points):
         return ""
     if 3 in (one.points.shape[1], other.points.shape[1]):
-        return f"The colour map differs between {names[0]} and {names[1]}."
+        return f"This colour map, which is not drawn here, differs for {names[0]} and {names[1]}."
     sentences = []
     for curve, name in zip((one, other), names, strict=True):
         if missing := np.count_nonzero(~panel.can_show(curve.points)):
@@ -59,8 +64,4 @@ def _largest_gap(panel: Panel, one: Curve, other: Curve, names: tuple[str, str])
     digits = next((d for d in range(3, 9) if f"{first[at]:.{d}g}" != f"{second[at]:.{d}g}"), 9)
     a, b = (rate(y[at], f".{digits}g") for y in (first, second))
     place = f"{plain(one.x_label) or 'x'} = {rate(x[at], '.3g')}"
-    text = f"The curves differ most at {place}, with {a} for {names[0]} and {b} for {names[1]}."
-    if not np.allclose(one.points[[0, -1], 0], other.points[[0, -1], 0], atol=0):
-        ends = (rate(end, ".3g") for end in x[~np.isnan(gaps)][[0, -1]])
-        text += f" Only the range that both cover, {' to '.join(ends)}, is compared."
-    return text
+    return f"The curves differ most at {place}, with {a} for {names[0]} and {b} for {names[1]}."

@@ -50,6 +50,16 @@ def caption(text: str, kind: str = "figure") -> str:
     return f"{opening}\n\n{inspect.cleandoc(text)}\n\n</div>"
 
 
+def breakable(name: str) -> str:
+    """The HTML of a name in code, with places to break a line if it is long.
+
+    Example:
+        >>> breakable("analysis.quench.quench_time"), breakable("--force")
+        ('analysis.<wbr>quench.<wbr>quench_<wbr>time', '--force')
+    """
+    return re.sub(r"(?<=\w[_./(=])(?=\w\w)", "<wbr>", name) if len(name) > 12 else name
+
+
 def anchor(heading: str) -> str:
     """What follows the # in a link to this heading, as Jupyter spells it."""
     return heading.replace(" ", "-")

@@ -175,5 +175,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-resolved", link_mentions)
     app.connect("doctree-resolved", print_edition.arrange)
     app.connect("html-page-context", web_edition.name_folds)
+    app.connect("html-page-context", web_edition.break_long_names)
     app.connect("build-finished", web_edition.offer_notebooks)
     return {"parallel_read_safe": False}

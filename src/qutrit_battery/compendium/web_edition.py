@@ -10,6 +10,7 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 
 from . import downloads
+from .prose import breakable
 
 TERM = re.compile(r"[a-z]+( [a-z]+){0,2}")
 FOLD = re.compile(
@@ -52,6 +53,19 @@ def name_folds(
 
     if "body" in context:
         context["body"] = FOLD.sub(named, context["body"])
+
+
+def break_long_names(
+    _app: Sphinx, _page: str, _template: str, context: dict[str, Any], _tree: Any
+) -> None:
+    """Sphinx keeps each word of code on one line, which a phone's tables have no room for."""
+
+    def broken(word: re.Match[str]) -> str:
+        html = breakable(word[1])
+        return word[0] if html == word[1] else f'<span class="qb-long">{html}</span>'
+
+    if "body" in context:
+        context["body"] = re.sub('<span class="pre">([^<]*)</span>', broken, context["body"])
 
 
 def offer_notebooks(app: Sphinx, error: Exception | None) -> None:

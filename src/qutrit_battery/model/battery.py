@@ -24,7 +24,7 @@ class Battery:
     r"""Levels n = 0..N, with :math:`A^\dagger = \sum_n A_n|n+1\rangle\langle n|`.
 
     Args:
-        ladder: The N rungs A_0 .. A_{N-1}, each >= 0. Signs and phases of rungs can be
+        ladder: The N rungs, from the lowest, each >= 0. Signs and phases of rungs can be
             absorbed into the levels.
         loss: Rate k of the jump :math:`\sqrt k A`, in E_B.
         n_loss: Thermal occupation n of the loss's bath: the rate is k (n + 1) for A, and k n for
@@ -91,12 +91,12 @@ class Battery:
 
     @property
     def raising(self) -> Array:
-        """<n + 1|A^+|n> for n = 0..N."""
+        r"""The N + 1 elements :math:`\langle n+1|A^\dagger|n\rangle`, of which the last is 0."""
         return np.append(self.ladder, 0.0)
 
     @property
     def lowering(self) -> Array:
-        """<n - 1|A|n> for n = 0..N."""
+        r"""The N + 1 elements :math:`\langle n-1|A|n\rangle`, of which the first is 0."""
         return np.append(0.0, self.ladder)
 
     @classmethod

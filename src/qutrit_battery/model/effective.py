@@ -155,7 +155,7 @@ def best_constant_coupling(charger: Charger, battery: Battery) -> float:
 
 @qutrit_only
 def golden_rule_terms(charger: Charger, g_A: float, orders: int) -> Array:
-    """The couplings Omega_eff^(l) of Eq. (13) for l = 1..orders, on a rung of strength g A_n.
+    """The effective couplings of Eq. (13), from the order 1 up, on a rung of strength g A_n.
 
     Odd orders end on h and even orders on e.
 

@@ -85,7 +85,7 @@ def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Ground) -> tuple[Qobj, lis
 
 
 def dyson_series(H: Qobj, c_ops: Sequence[Qobj], ground: Ground, order: int) -> dict[int, Qobj]:
-    r"""The superoperators L^(m) of Eq. (A16) on the ground states, for m = 2..order.
+    r"""The superoperators of Eq. (A16) on the ground states, for each m from 2 to `order`.
 
     .. math:: \mathbf L^{(m)} = PW(-\mathbf L_0^{-1}QW)^{m-1}P
 

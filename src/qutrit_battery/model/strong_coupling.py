@@ -1,4 +1,4 @@
-"""Eq. (3) drops the terms that turn at about 2 E_B, and so needs g A_n to be well below E_B."""
+"""Eq. (1) drops the terms that turn at about 2 E_B, and so needs g A_n to be well below E_B."""
 
 import warnings
 from collections.abc import Iterator

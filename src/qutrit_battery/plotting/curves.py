@@ -43,11 +43,13 @@ def mark_models(figure: Figure | SubFigure | Axes, columns: int = 4, **place: An
     axes = [figure] if isinstance(figure, Axes) else figure.axes
     place = place if isinstance(figure, Axes) else {"loc": "outside lower center"} | place
     lines = [line for ax in axes for line in ax.lines if line.get_gid() in LINES]
-    cases = {str(line.get_label()): line.get_color() for line in lines if line.get_label()}
+    cases: dict[str, Line2D] = {}
+    for line in lines:
+        cases.setdefault(str(line.get_label()), line)
     handles = [
-        Line2D([], [], color=colour, label=case)
-        for case, colour in cases.items()
-        if not case.startswith("_")
+        Line2D([], [], color=x.get_color(), lw=x.get_linewidth(), alpha=x.get_alpha(), label=case)
+        for case, x in cases.items()
+        if case and not case.startswith("_")
     ]
     models = [model for model in LINES if any(line.get_gid() == model for line in lines)]
     title = name_models(models, ", " if columns > 1 else "\n")

@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
@@ -17,7 +18,7 @@ from matplotlib.ticker import MaxNLocator, ScalarFormatter
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 LINES: dict[str, Any] = {"full": "-", "effective": "--", "fourth-order": ":"}
 # Our addition to the paper's figures: the same everywhere, and behind the paper's own curves.
-BEST_CONSTANT: dict[str, Any] = {"color": "0.62", "linewidth": 1.1, "zorder": 1}
+BEST_CONSTANT: dict[str, Any] = {"color": "0.55", "linewidth": 1.3, "zorder": 1}
 TIME = r"$\gamma_{eg}\,t$"
 ENERGY = r"stored energy $\Delta E\,/\,E_B$"
 ERGOTROPY = r"ergotropy $\mathcal{E}\,/\,E_B$"
@@ -99,15 +100,19 @@ def _skip_layout_tables() -> None:
 
 
 def ordered_colours(count: int) -> list[Any]:
-    """For an ordered family. They run from dark to light, so no kind of eye confuses the order."""
-    return list(plt.get_cmap("inferno")(np.linspace(0.08, 0.8, max(count, 2))))
+    """For an ordered family. They run from dark to light, so no kind of eye confuses the order.
+
+    The hue changes too, since a dark page reverses the lightness.
+    """
+    scale = LinearSegmentedColormap.from_list("", ["#000000", "#2348c8", "#dc4070", "#eb9a10"])
+    return list(scale(np.linspace(0, 1, max(count, 2))))
 
 
 def stack(figure: Figure) -> None:
     """Put the panels one above the other, for a phone."""
     shown = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
     if len(shown) == 1 and not shown[0].axison:  # a diagram: its words grow as far as they fit
-        figure.set_figwidth(0.8 * figure.get_figwidth())
+        figure.set_figwidth(0.9 * figure.get_figwidth())
         figure.set_layout_engine("constrained")
         return
     parts: list[Any] = [*figure.subfigs] or [figure]

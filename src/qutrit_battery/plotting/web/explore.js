@@ -128,7 +128,7 @@ export function start(root, data) {
     show(settings, couplings[0]);
     const used = couplings.map((g) => short(g));
     if (values.g === "optimal" && values.battery !== "uniform")
-      used[0] += " (tuned to level 0 only)";
+      used[0] += " (tuned to the lowest rung only)";
     const grey = moved ? " Grey is where you started." : "";
     report("solved", `g = ${used.join(", then ")}. ${remark(results, values.fraction)}${grey}`);
   }
