@@ -143,9 +143,9 @@ def paths(ax: Axes) -> None:
         ax.text(-0.35, -row, f"order {order}", ha="right", va="center")
         ax.text(4.35, -row, effect, va="center")
         for x, element in enumerate(elements):
-            shade = "white" if element == "gg" else "0.9"
+            shade = "white" if element == "gg" else "0.8"
             box = {"boxstyle": "round,pad=0.3", "facecolor": shade, "edgecolor": "0.4"}
-            text = "\nto ".join(rf"$\rho_{{{part}}}$" for part in element.split(">"))
+            text = "\n".join(rf"$\rho_{{{part}}}$" for part in element.split(">"))
             ax.text(x, -row, text, ha="center", va="center", bbox=box)
         for x, (label, colour) in enumerate(names[step] for step in steps):
             style = {"arrowstyle": "-|>", "color": colour, "ls": "-" if colour == DRIVE else "--"}

@@ -104,7 +104,7 @@ def ordered_colours(count: int) -> list[Any]:
 
     The hue changes too, since a dark page reverses the lightness.
     """
-    scale = LinearSegmentedColormap.from_list("", ["#000000", "#2348c8", "#dc4070", "#eb9a10"])
+    scale = LinearSegmentedColormap.from_list("", ["#000000", "#2348c8", "#dc4070", "#de8500"])
     return list(scale(np.linspace(0, 1, max(count, 2))))
 
 
