@@ -42,7 +42,7 @@ from .validation import NotUniqueError, ToleranceError
 if TYPE_CHECKING:
     from .sweeps.run import sweep
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 __all__ = [
     "Arrival",
     "Battery",
