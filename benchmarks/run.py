@@ -18,7 +18,7 @@ import rivals
 
 import qutrit_battery as qb
 from qutrit_battery import plotting
-from qutrit_battery.compendium.prose import typeset
+from qutrit_battery.compendium.prose import with_powers_of_ten
 
 HERE = Path(__file__).parent
 PAGES = HERE.parent / "book" / "reference"
@@ -122,7 +122,7 @@ def main():
         + ".",
     ]
     print("\n".join(report[-5:]))
-    (PAGES / "benchmark.txt").write_text(typeset("\n".join(report)) + "\n")
+    (PAGES / "benchmark.txt").write_text(with_powers_of_ten("\n".join(report)) + "\n")
 
     plotting.use_style()
     figure, ax = plt.subplots(figsize=(5.5, 3.4))

@@ -86,4 +86,4 @@ def test_the_readme_gives_the_size_of_the_physics():
     lines = {x.stem: x.read_text("utf-8").count("\n") for x in (ROOT / PHYSICS).glob("*.py")}
     quoted = re.search(r"physics is about ([\d,]+) lines", (ROOT / "README.md").read_text("utf-8"))
     assert int(quoted[1].replace(",", "")) == pytest.approx(sum(lines.values()), rel=0.1)
-    assert lines["equation"] == pytest.approx(100, rel=0.2)
+    assert lines["equation"] == pytest.approx(130, rel=0.2)

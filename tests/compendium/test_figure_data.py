@@ -6,7 +6,7 @@ import pytest
 from qutrit_battery import plotting
 from qutrit_battery.compendium import figure_data
 from qutrit_battery.compendium.figure_data import Guide
-from qutrit_battery.compendium.prose import typeset
+from qutrit_battery.compendium.prose import with_powers_of_ten
 
 
 @pytest.fixture
@@ -49,4 +49,4 @@ def test_a_spoilt_guide_is_named(path):
     ],
 )
 def test_powers_of_ten_are_typeset_in_prose_only(text, expected):
-    assert typeset(text) == (expected or text)
+    assert with_powers_of_ten(text) == (expected or text)

@@ -31,7 +31,7 @@ def test_command_and_page_show_the_documented_verdicts(capsys):
         assert f'''qb-{label(claim)}" id="{claim["id"]}"''' in page
         assert claim["verdict"] in claims.VERDICTS and claim["id"] in text
         assert (chapters.SOURCE / claim["link"]).exists()
-        assert verdicts.typeset(claim["note"]) in page
+        assert prose.with_powers_of_ten(verdicts.typeset(claim["note"])) in page
         assert "".join(claim["note"].split()) in "".join(text.split())
         for number in re.findall(r"[\d.]*\d%?", CAVEATS.get(claim["id"], "")):
             assert number in claim["paper"] + claim["computed"] + claim["note"]

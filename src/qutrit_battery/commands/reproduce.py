@@ -12,7 +12,7 @@ from nbformat import v4
 from tqdm import tqdm
 
 from ..compendium import paper_figures, verdicts
-from ..compendium.prose import typeset
+from ..compendium.prose import with_powers_of_ten
 from ..parameters.defaults import defaults
 from ..parameters.provenance import describe
 from ..review import SECTIONS, report
@@ -101,7 +101,11 @@ def _report(folder: Path, cells: dict[str, Any], result: Any, changed: list[str]
         parts += [f"### {title}", *(folds[claim.id] for claim in section)]
     parts += ["## The code that the claims share", verdicts.shared_code()]
     return v4.new_notebook(
-        cells=[v4.new_markdown_cell(typeset(x)) if isinstance(x, str) else x for x in parts if x]
+        cells=[
+            v4.new_markdown_cell(with_powers_of_ten(x)) if isinstance(x, str) else x
+            for x in parts
+            if x
+        ]
     )
 
 

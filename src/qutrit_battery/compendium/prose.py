@@ -20,14 +20,14 @@ PARTS = re.compile(
 
 def say(text: str) -> None:
     """Show prose whose numbers come from this run."""
-    display(Markdown(typeset(inspect.cleandoc(text))))
+    display(Markdown(with_powers_of_ten(inspect.cleandoc(text))))
 
 
-def typeset(markdown: str) -> str:
+def with_powers_of_ten(markdown: str) -> str:
     r"""With powers of ten in place of a program's e, except in code.
 
     Example:
-        >>> print(typeset("1.9e+08 and $k = 1e-05$, but `1e-05`"))
+        >>> print(with_powers_of_ten("1.9e+08 and $k = 1e-05$, but `1e-05`"))
         $1.9\times10^{8}$ and $k = 10^{-5}$, but `1e-05`
     """
 
@@ -89,7 +89,7 @@ def percent(value: float) -> str:
     """An efficiency for prose. However small it is, it keeps two digits."""
     if not math.isfinite(value) or value == 0 or abs(value) >= 0.01:
         return num(value, ".1%")
-    return typeset(f"{100 * value * NUDGE:#.2g}%")
+    return with_powers_of_ten(f"{100 * value * NUDGE:#.2g}%")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "") -> None:
