@@ -11,7 +11,7 @@ from qutrit_battery import review as claims
 from qutrit_battery.analysis.fluxonium import circuit, rate_ratios
 from qutrit_battery.commands import chapters
 from qutrit_battery.commands.cli import main
-from qutrit_battery.compendium import paper_figures, verdicts
+from qutrit_battery.compendium import paper_figures, prose, verdicts
 from qutrit_battery.review import report
 from qutrit_battery.review.conclusions import CAVEATS, label
 
