@@ -114,7 +114,11 @@ def test_no_drive_is_a_result(name):
         ("effective", {"gamma_he": 0.3}, "discharges there, because the way down"),
         ("effective", {"gamma_hg": 0}, r"never settles(?!.*unknown).*\| 0 \| 1.0000 \|"),
         ("imperfections", {"gamma_eg": 1e-4}, "holds less even without it"),
-        ("imperfections", {"Omega": 1e-4, "N": 10}, r"n_\{eg\}\$ \| 4.33e-06 \| 1.1e-05"),
+        (
+            "imperfections",
+            {"Omega": 1e-4, "N": 10},
+            r"n_\{eg\}\$ \| \$4.33\\times10\^\{-6\}\$ \| \$1.1\\times10\^\{-5\}",
+        ),
         ("derivation", {"gamma_hg": 0, "gamma_he": 0}, "a level \\$h\\$ that decays"),
         ("derivation", {"Omega": 0.1}, "series diverges"),
         ("chargers", {"Omega": 1, "N": 1}, "results of the race"),
