@@ -1,8 +1,10 @@
 """An executed chapter as one HTML file that needs nothing else."""
 
+import base64
 import copy
 import html
 import re
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import distribution
 from importlib.resources import files
@@ -11,6 +13,7 @@ from typing import Any
 
 from nbformat import NotebookNode
 
+from ..compendium import FIGURE
 from ..compendium.prose import breakable
 from . import chapters
 
@@ -48,7 +51,35 @@ def exporter() -> Any:
     return made
 
 
-def page(notebook: NotebookNode, title: str) -> str:
+def take_narrow(folder: Path) -> dict[str, bytes]:
+    """Each figure's layout for a phone, by its name. The page holds them, so the files go."""
+    taken = {}
+    for path in sorted(folder.glob("*.svg")):
+        taken[path.stem] = path.read_bytes()
+        path.unlink()
+    return taken
+
+
+def picture_html(source: str, narrow: bytes, alt: str, is_map: bool = False) -> str:
+    """The picture at the address `source`, which a phone replaces with the SVG `narrow`."""
+    address = f"data:image/svg+xml;base64,{base64.b64encode(narrow).decode()}"
+    return (
+        f'<picture class="{"qb-map" if is_map else "qb-plot"}">'
+        f'<source media="screen and (max-width: 600px)" srcset="{address}">'
+        f'<img src="{source}" alt="{html.escape(alt)}"></picture>'
+    )
+
+
+def _offer_narrow(cell: NotebookNode, narrow: Mapping[str, bytes]) -> None:
+    for output in cell.get("outputs", ()):
+        figure = output.get("metadata", {}).get(FIGURE)
+        if figure and figure["name"] in narrow and "text/html" not in output.data:  # a widget
+            wide = f"data:image/png;base64,{output.data['image/png']}"
+            shown = picture_html(wide, narrow[figure["name"]], cell.metadata.alt, figure["is_map"])
+            output.data = {"text/html": shown}
+
+
+def page(notebook: NotebookNode, title: str, narrow: Mapping[str, bytes] | None = None) -> str:
     """The page. As in the book, folded cells that follow each other share a toggle."""
     from nbconvert import TemplateExporter
 
@@ -57,6 +88,7 @@ def page(notebook: NotebookNode, title: str) -> str:
         settings = cell.metadata.get("mystnb", {})
         cell.metadata.prompt = settings.get("code_prompt_show", "Show code")
         cell.metadata.alt = settings.get("image", {}).get("alt", "")
+        _offer_narrow(cell, narrow or {})
         if "hide-input" not in cell.metadata.get("tags", ()):
             folded = None
         elif folded is None:

@@ -20,7 +20,7 @@ from ..review.claim import SELF_CHECK
 from ..review.conclusions import headline
 from . import chapters
 from .execute import execute
-from .page import page
+from .page import page, take_narrow
 from .results import result_folder
 from .signals import postponed
 
@@ -43,7 +43,7 @@ def reproduce(out: Path, force: bool) -> tuple[Path, list[str]]:
             for c in claims["claims"]
             if c["verdict"] != c["documented"]
         ]
-        text = page(_report(folder, cells, claims, changed), TITLE)
+        text = page(_report(folder, cells, claims, changed), TITLE, take_narrow(folder))
         (folder / "report.html").write_text(text, encoding="utf-8")
     print(headline(claims["claims"]))
     return out / "report.html", changed

@@ -12,7 +12,7 @@ from ..parameters.files import to_yaml
 from ..parameters.reading import Values
 from . import chapters
 from .execute import execute, outputs
-from .page import exporter, page
+from .page import exporter, page, take_narrow
 from .results import result_folder
 from .signals import postponed
 
@@ -33,7 +33,8 @@ def rerun(name: str, values: Values, out: Path, force: bool) -> Path:
         if (derived := folder / "derived.json").exists():
             record["derived"] = json.loads(derived.read_text())
             derived.unlink()
-        (folder / f"{name}.html").write_text(page(notebook, chapters.title(name)), encoding="utf-8")
+        text = page(notebook, chapters.title(name), take_narrow(folder / "figures"))
+        (folder / f"{name}.html").write_text(text, encoding="utf-8")
         for cell in notebook.cells:
             if cell.cell_type == "code":
                 cell.outputs = [x for x in cell.outputs if PAGE_ONLY not in x.get("metadata", ())]
@@ -56,4 +57,5 @@ def recorded(notebook: nbformat.NotebookNode) -> dict[str, float | str]:
 def _draw_pdfs(folder: Path) -> None:
     from ..plotting import pdf  # here, so that Matplotlib loads while the kernel works
 
-    pdf.catch_up(folder)
+    pdf.warm_up()
+    pdf.catch_up(folder, narrow=True)

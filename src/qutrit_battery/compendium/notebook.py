@@ -31,11 +31,12 @@ from ..parameters.defaults import defaults as default_values
 from ..parameters.provenance import code, describe, versions
 from ..parameters.reading import Values, complete
 from ..parameters.spelling import InputError, shown
-from ..plotting import pdf, picture, stack, use_style
+from ..plotting import pdf, picture, use_style
 from . import (
     CHANGED,
     DATA_VARIABLE,
     EXPORT_VARIABLE,
+    FIGURE,
     FORMAT_VARIABLE,
     PAGE_ONLY,
     PDF_VARIABLE,
@@ -76,6 +77,11 @@ def _write_files(figure: Figure, stem: Path) -> None:
     """Its data, and its PDF now or later."""
     figure_data.write_csv(figure, stem.with_suffix(".csv"))
     (pdf.postpone if os.environ.get(PDF_VARIABLE) else pdf.write)(figure, stem)
+
+
+def _is_map(figure: Figure) -> bool:
+    """A dark page must leave such a figure as it is, since light and dark are its data."""
+    return any(each.style == "map" for each in figure_data.series(figure))
 
 
 class Chapter:
@@ -174,7 +180,8 @@ class Chapter:
         # Jupyter shows and closes a figure at the end of the cell that drew it.
         shown_already = hasattr(figure, "number") and not plt.fignum_exists(figure.number)
         if not shown_already:
-            display(bundle | ({"text/html": html} if html else {}), raw=True)
+            about = {FIGURE: {"name": name, "is_map": _is_map(figure)}} if self._export else {}
+            display(bundle | ({"text/html": html} if html else {}), metadata=about, raw=True)
         if self.changed.keys() - VIEW_ONLY and any(figure_data.series(figure)):
             # Only released notebooks call a figure the paper's.
             caption = re.sub(r"\*\*(Fig\. \d+) of the paper", r"**Your version of \1", caption)
@@ -192,23 +199,25 @@ class Chapter:
         png = image if self._format == "png" else picture(figure, "png")
         stem.with_suffix(".png").write_bytes(png)
         _write_files(figure, stem)
-        files = [f"{name}.pdf"] + [f"{name}.csv"] * stem.with_suffix(".csv").exists()
+        if not os.environ.get(PDF_VARIABLE):  # or else the command draws this too
+            pdf.write_narrow(figure, stem)
+        files = [f"{name}.pdf"]
+        if stem.with_suffix(".csv").exists():
+            files.append(f"{name}.csv")
         links = Markdown(", ".join(f"[{file}](figures/{file})" for file in files))
         display(links, metadata={PAGE_ONLY: True})  # in the notebook, nbval would miss them
 
     def _publish(self, figure: Figure, name: str) -> None:
         """For a web page: links to its files, and a picture that its script shows on a phone."""
         stem, address = Path(str(self._data), self.name, name), f"{self.name}/{name}"
-        is_map = any(each.style == "map" for each in figure_data.series(figure))
         stem.parent.mkdir(parents=True, exist_ok=True)
         _write_files(figure, stem)
         links = f"Save {downloads.link(f'{address}.pdf', 'this figure (PDF)')}"
         if (data := stem.with_suffix(".csv")).exists():
             downloads.offer(data)
             links += f" or {downloads.link(f'{address}.csv', 'its data (CSV)')}"
-        stack(figure)
-        stem.with_suffix(".svg").write_bytes(picture(figure, "svg"))
-        classes = "qb-try qb-map" if is_map else "qb-try"
+        pdf.write_narrow(figure, stem)
+        classes = "qb-try qb-map" if _is_map(figure) else "qb-try"
         say(f'<p class="{classes}" data-narrow="../{downloads.FOLDER}/{address}.svg">{links}</p>')
 
     def results(self, **numbers: float) -> None:

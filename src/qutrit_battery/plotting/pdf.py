@@ -1,20 +1,27 @@
-"""A figure's PDF, drawn at once or by another process.
+"""A figure's PDF and its layout for a phone, drawn at once or by another process.
 
-Embedding the fonts takes about half a second a figure, which a chapter need not wait for.
+Each takes about a third of a second, which a chapter need not wait for.
 """
 
 import pickle
+from functools import cache
 from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
 
-from .style import picture
+from .style import picture, stack, use_style
 
 
 def write(figure: Figure, stem: Path) -> None:
     """Draw it now."""
     stem.with_suffix(".pdf").write_bytes(picture(figure, "pdf"))
+
+
+def write_narrow(figure: Figure, stem: Path) -> None:
+    """Draw it for a phone. This moves its panels, so it comes last."""
+    stack(figure)
+    stem.with_suffix(".svg").write_bytes(picture(figure, "svg"))
 
 
 def postpone(figure: Figure, stem: Path) -> None:
@@ -28,10 +35,22 @@ def postpone(figure: Figure, stem: Path) -> None:
     stem.with_suffix(".part").replace(stem.with_suffix(".figure"))
 
 
-def catch_up(folder: Path) -> None:
-    """Draw what has been left in `folder`."""
+@cache
+def warm_up() -> None:
+    """Load what drawing needs, before there is a figure to wait for."""
+    with matplotlib.rc_context():
+        use_style()
+        figure = Figure()
+        figure.add_subplot(xlabel=r"$\gamma_{eg}$")
+        picture(figure, "pdf")
+
+
+def catch_up(folder: Path, narrow: bool = False) -> None:
+    """Draw what has been left in `folder`, and with `narrow` for a phone as well."""
     for path in folder.glob("*.figure"):
         figure, style = pickle.loads(path.read_bytes())
         with matplotlib.rc_context(style):
             write(figure, path)
+            if narrow:
+                write_narrow(figure, path)
         path.unlink()

@@ -111,7 +111,8 @@ def ordered_colours(count: int) -> list[Any]:
 def stack(figure: Figure) -> None:
     """Put the panels one above the other, for a phone."""
     shown = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
-    if len(shown) == 1 and not shown[0].axison:  # a diagram: its words grow as far as they fit
+    if len(shown) < 2 and not any(ax.axison for ax in shown):
+        # A diagram: its words grow as far as they fit.
         figure.set_figwidth(0.9 * figure.get_figwidth())
         figure.set_layout_engine("constrained")
         return
