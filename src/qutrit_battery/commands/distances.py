@@ -3,7 +3,8 @@
 import math
 
 import numpy as np
-from matplotlib.scale import SymmetricalLogTransform
+from matplotlib.scale import LogTransform, SymmetricalLogTransform
+from matplotlib.transforms import IdentityTransform, Transform
 
 from ..compendium.figure_data import Curve
 from ..solver.crossing import bulges
@@ -77,10 +78,12 @@ class Panel:
             between = ~np.isin(x, curve.points[:, 0])
             if own_x.size > 2 and np.all(np.diff(own_x) > 0):  # steps are exact as they are
                 interval = np.searchsorted(own_x, drawn_x[between]).clip(1, own_x.size - 1) - 1
-                doubt[between] += np.nan_to_num(bulges(own_x, own_y[None]))[interval]
+                # The ergotropy has kinks, which may put an interval's whole rise anywhere in it.
+                leeway = np.abs(np.diff(own_y)) + bulges(own_x, own_y[None])
+                doubt[between] += np.nan_to_num(leeway)[interval]
         gaps = np.abs(drawn[0] - drawn[1])
         gaps[gaps <= doubt] = 0
-        first, second = (_off_scale(y, self.scales[1]) for y in drawn)
+        first, second = (_transform(self.scales[1]).inverted().transform(y) for y in drawn)
         return x, first, second, gaps / self._span[1]
 
     def are_the_same(self, a: Array, b: Array) -> bool:
@@ -93,19 +96,17 @@ class Panel:
         return bool(np.allclose(a, b, rtol=0, atol=SAME * size + 1e-12, equal_nan=True))
 
 
+def _transform(scale: str) -> Transform:
+    """From values to places along an axis."""
+    name, _, threshold = scale.partition(" ")
+    if name == "symlog":
+        return SymmetricalLogTransform(10, float(threshold), 1)
+    return LogTransform(10, "mask") if name == "log" else IdentityTransform()
+
+
 def _on_scale(values: Array, scale: str) -> Array:
-    name, _, threshold = scale.partition(" ")
-    if name == "symlog":
-        return np.asarray(SymmetricalLogTransform(10, float(threshold), 1).transform(values))
-    return np.log(np.where(values > 0, values, np.nan)) if name == "log" else values
-
-
-def _off_scale(values: Array, scale: str) -> Array:
-    name, _, threshold = scale.partition(" ")
-    if name == "symlog":
-        transform = SymmetricalLogTransform(10, float(threshold), 1).inverted()
-        return np.asarray(transform.transform(values))
-    return np.exp(values) if name == "log" else values
+    places = np.asarray(_transform(scale).transform(values))
+    return np.where(np.isfinite(places), places, np.nan) if scale == "log" else places
 
 
 def _is_geometric(x: Array) -> bool:
