@@ -1,3 +1,4 @@
+import html
 import json
 import shutil
 from pathlib import Path
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from qutrit_battery import plotting
 from qutrit_battery.commands.cli import main
 from qutrit_battery.commands.distances import Panel
+from qutrit_battery.commands.labels import as_html, as_text
 from qutrit_battery.compendium import figure_data
 from qutrit_battery.parameters.points import read_points
 
@@ -77,7 +79,7 @@ def test_the_nearest_curve_is_named_and_a_users_label_stays_text(tmp_path, capsy
     (tmp_path / "p.csv").write_text("\n".join([f"t,{label}", *lines]))
     options = "--figure", "dynamics", "--panel", "B"
     status, text = compare(tmp_path, capsys, NEW, tmp_path / "p.csv", *options)
-    assert status == 0 and "effective', at 0.00% of the axes" in text and label in text
+    assert status == 0 and "effective', at 0.00% of the plot's size" in text and label in text
     page = (tmp_path / "out/compare.html").read_text()
     assert "&lt;b&gt;" in page and "<b>" not in page and (tmp_path / "out/dynamics_b.pdf").exists()
 
@@ -124,6 +126,7 @@ def result(folder, y, name="curve", scale="linear", **parameters):
 @pytest.fixture
 def drawn(monkeypatch):
     figures = []
+    monkeypatch.setattr("qutrit_battery.commands.compare_page.stack", lambda _: None)
     monkeypatch.setattr(
         "qutrit_battery.commands.compare_page.picture", lambda x, _: figures.append(x) or b""
     )
@@ -177,7 +180,7 @@ def test_missing_values_are_a_difference(gap, tmp_path, capsys, drawn):
 def test_points_that_a_logarithmic_axis_cannot_show_are_counted(tmp_path, capsys, drawn):
     (tmp_path / "p.csv").write_text("0.0,1\n0.5,0\n")
     text = compare(tmp_path, capsys, result(tmp_path / "a", 10**X, scale="log"), tmp_path / "p.csv")
-    assert "at 0.00% of the axes" in text[1] and "Left out: 1 " in text[1]
+    assert "at 0.00% of the plot's size" in text[1] and "Left out: 1 " in text[1]
 
 
 def test_a_released_figures_data_are_read_as_points(tmp_path, capsys, drawn):
@@ -236,7 +239,7 @@ def test_the_picture_is_fit_for_a_slide(tmp_path, capsys, drawn):
     for first, second, guide in (ax.lines for ax in figure.axes):
         assert first.get_linewidth() == second.get_linewidth() and guide.get_ydata() == [1, 1]
         assert first.get_markevery() != second.get_markevery()  # neither hides the other
-    assert "at time γ t = 0.5, with 0.5 for Omega_MHz = 0.5 and 0.25 for Omega_MHz = 1" in text
+    assert "at time γ t = 0.5, with 0.5 for Ω/2π = 0.5 MHz and 0.25 for Ω/2π = 1 MHz" in text
 
 
 def test_the_page_says_what_it_compares_and_leads_there(tmp_path, capsys):
@@ -264,3 +267,77 @@ def test_another_grid_alone_is_no_difference(factor, words, tmp_path, capsys, dr
         ax.plot(x, height * np.tanh(3 * x))
         figure_data.write_csv(ax.figure, folder / "figures/plot.csv")
     assert words in compare(tmp_path, capsys, *folders)[1]
+
+
+@given(st.text(r"$\{}_^<>&-a "))
+def test_a_users_text_stays_text_between_formulas(text):
+    label = rf"$\gamma_{{eg}}$ '{plotting.style.literal(f'x{text}')}' $N$"
+    assert as_text(label) == f"γ_eg 'x{text}' N"
+    assert as_html(label) == "γ<sub>eg</sub> " + html.escape(f"'x{text}' N")
+
+
+def saved(folder, draw, name="plot", **parameters):
+    """A result with one panel, which `draw` fills."""
+    (result(folder, X, **parameters) / "figures/plot.csv").unlink()
+    draw(ax := plotting.style.Figure().add_subplot())
+    figure_data.write_csv(ax.figure, folder / f"figures/{name}.csv")
+    return folder
+
+
+def test_the_page_is_typeset(tmp_path, capsys):
+    def draw(height):
+        return lambda ax: (ax.plot(X, height * X), ax.set(xlabel="time / µs", ylabel="$p_e$"))
+
+    folders = [saved(tmp_path / str(x), draw(x * 1e-6), "fig03", lifetime_eg_us=x) for x in (2, 3)]
+    compare(tmp_path, capsys, *folders)
+    page = (tmp_path / "out/compare.html").read_text(encoding="utf-8").replace("\xa0", " ")
+    assert "<h2>Fig. 3</h2>" in page and "1 / &gamma;<sub>eg</sub>, in µs" in page
+    assert "at time = 1 µs, with 2×10<sup>−6</sup> for 1/γ<sub>eg</sub> = 2 µs" in page
+
+
+@pytest.mark.parametrize("count", range(2, 13))
+def test_many_curves_keep_the_shape_of_a_slide(count, tmp_path, capsys, drawn):
+    def draw(ax):
+        for power in range(count):
+            ax.plot(X, X**power, label=f"power {power}")
+
+    compare(tmp_path, capsys, *(saved(tmp_path / str(x), draw, N=x) for x in (1, 2)))
+    width, height = drawn[0].get_size_inches()
+    assert len(drawn[0].axes) == count and 1.1 < width / height < 2.5
+
+
+def test_a_guide_that_differs_has_the_colour_of_its_result(tmp_path, capsys, drawn):
+    def draw(top):
+        return lambda ax: (ax.plot(X, top * X), ax.axhline(top), ax.axvline(0.5))
+
+    compare(tmp_path, capsys, *(saved(tmp_path / str(x), draw(x), N=x) for x in (1, 2)))
+    first, first_top, second, second_top, shared = (x.get_color() for x in drawn[0].axes[0].lines)
+    assert first == first_top != second == second_top and shared not in (first, second)
+
+
+def test_steps_that_a_release_saved_without_their_corners_are_the_same(tmp_path, capsys):
+    def draw(ax):
+        ax.step([0, 1, 2], [3, 1, 1], where="post")
+
+    old, new = (saved(tmp_path / name, draw) for name in ("old", "new"))
+    rows = [",".join(figure_data.COLUMNS), "a,,,,,0,3,", "a,,,,,1,1,", "a,,,,,2,1,"]
+    (old / "figures/plot.csv").write_text("\n".join(rows))
+    assert "plot: the same" in compare(tmp_path, capsys, old, new)[1]
+
+
+def test_a_non_breaking_space_does_not_split_a_curve(tmp_path):
+    path = result(tmp_path, X, "my curve") / "figures/plot.csv"
+    text = path.read_text("utf-8").replace("my curve", "my\N{NO-BREAK SPACE}curve", 1)
+    path.write_text(text, "utf-8")
+    assert [len(curve.points) for curve in figure_data.read_csv(path)] == [X.size]
+
+
+@given(st.integers(0, 2**32), st.integers(11, 60), st.integers(11, 60))
+def test_a_rising_curve_with_kinks_agrees_with_itself_on_any_grid(seed, first, second):
+    corners = np.sort(np.random.default_rng(seed).random((2, 30)))
+    grids = np.linspace(0, 1, first), np.linspace(0, 1, second)
+    one, other = (
+        figure_data.Curve("a", "", "", "", "", np.c_[x, np.interp(x, *corners)]) for x in grids
+    )
+    *_, gaps = Panel([one, other]).heights(one, other)
+    assert gaps.max() < 1e-9

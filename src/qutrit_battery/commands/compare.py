@@ -11,15 +11,16 @@ from ..compendium.figure_data import Curve, read_csv
 from ..parameters.point_columns import Columns
 from ..parameters.points import points_of, read_sheet
 from ..parameters.spelling import InputError, shown
+from ..plotting.style import literal
 from ..validation import Array
 from . import overlay
 from .compare_page import Section, write_page
 from .differing import Differing, differing_code, differing_parameters, labels_of
 from .distances import Panel, lines_of
+from .labels import as_text
 from .results import result_folder
-from .sentences import difference, plain, title
+from .sentences import difference, nearest
 
-FAR = 0.1  # of the axes
 NO_SCALES = (
     "This result is too old to record its scales, so y is taken as linear. Run it again if the "
     "figure is logarithmic."
@@ -60,7 +61,7 @@ def compare(
         sections, differing = _with_points(result, others, figure, panel, named), {}
     with result_folder(out, force, {"compared": [str(x) for x in [result, *others]]}) as folder:
         write_page(folder, out, [result, *others], sections, differing)
-    lines = [f"{name}: {line}" for name, findings, _ in sections for line in findings]
+    lines = [f"{name}: {as_text(line)}" for name, findings, _ in sections for line in findings]
     return out / "compare.html", lines
 
 
@@ -76,12 +77,12 @@ def _with_points(
     if not (panel := Panel(panels[letter])).lines:
         raise InputError(f"panel {letter} of {name} is a colour map, with no curve to compare with")
     sets: dict[str, Array] = {}
-    findings = [NO_SCALES] * (not panel.lines[0].scales)
+    findings = [] if panel.lines[0].scales else [NO_SCALES]
     for file in files:
         for label, points in _points(file, letter, named).items():
             label = label if label not in sets else f"{label} ({len(sets) + 1})"
             sets[label] = points[panel.can_show(points)]
-            findings.append(_nearest(panel, label, points))
+            findings.append(nearest(panel, label, points))
     return [Section(f"{name} {letter}", findings, overlay.with_points(panel, sets))]
 
 
@@ -98,30 +99,11 @@ def _points(file: Path, letter: str, named: Columns | None) -> dict[str, Array]:
     curves, others = panels[own], ", ".join(x for x in panels if x != own)
     skipped = [f"skipped panel {others}"] if others else []
     sheet.report(f"{len(curves)} curve(s) of panel {own}", skipped)
-    titles = [title(curve) for curve in curves]
+    titles = [as_text(curve.label) for curve in curves]
     return {
         name if titles.count(name) == 1 else f"{name} ({index + 1})": curves[index].points
         for index, name in enumerate(titles)
     }
-
-
-def _nearest(panel: Panel, label: str, points: Array) -> str:
-    usable = points[panel.can_show(points)]
-    text = f"{shown(label)} ({len(points)} points)"
-    if not usable.size:
-        return f"{text} has no point that these axes can show."
-    (typical, largest, nearest), *others = panel.ranked(usable)
-    text += (
-        f" is nearest to '{title(nearest)}', at {typical:.2%} of the axes (root mean square; at "
-        f"most {largest:.2%})."
-    )
-    if others:
-        text += f" Next is '{title(others[0][2])}', at {others[0][0]:.2%}."
-    if lost := len(points) - len(usable):
-        text += f" Left out: {lost} with no value, or not above zero on a logarithmic axis."
-    if typical > FAR:
-        text += " That is far: check the panel, the units, and the columns (--x and --y name them)."
-    return text
 
 
 def _with_results(
@@ -136,7 +118,7 @@ def _with_results(
     names = [name for name in every if sum(name in own for own in saved) > 1]
     differing, said = differing_parameters(folders)
     labels = labels_of(folders, differing)
-    sections = [Section("parameters", said), Section("code", differing_code(folders))]
+    sections = [_in_words("parameters", said), _in_words("code", differing_code(folders))]
     for name in [_choose("--figure", figure, names)] if figure or letter else names:
         have = [i for i, own in enumerate(saved) if name in own]
         results = [read_csv(saved[i][name]) for i in have]
@@ -144,9 +126,12 @@ def _with_results(
             _choose("--panel", letter, list(overlay.by_panel(sum(results, []))))
             results = [[curve for curve in curves if curve.panel == letter] for curves in results]
         own_labels = [labels[i] for i in have]
-        findings = _differences(results, [label.text for label in own_labels]) or ["the same"]
-        findings += [NO_SCALES] * (not any(curve.scales for curve in sum(results, [])))
-        drawn = overlay.with_results(results, [label.typeset for label in own_labels])
+        findings = _differences(results, [label.in_sentence for label in own_labels]) or [
+            "the same"
+        ]
+        if not any(curve.scales for curve in sum(results, [])):
+            findings.append(NO_SCALES)
+        drawn = overlay.with_results(results, [label.in_legend for label in own_labels])
         sections.append(Section(name, findings, drawn))
     lacking = [
         f"{name} is not in {folder}"
@@ -155,8 +140,13 @@ def _with_results(
         if name not in own
     ]
     if lacking:
-        sections.append(Section("other figures", lacking))
+        sections.append(_in_words("other figures", lacking))
     return sections, differing
+
+
+def _in_words(name: str, lines: list[str]) -> Section:
+    """A section whose lines may hold a user's text, and hold no formula."""
+    return Section(name, [literal(line) for line in lines])
 
 
 def _differences(results: list[list[Curve]], labels: list[str]) -> list[str]:
@@ -180,7 +170,7 @@ def _curve_name(curve: Curve, partner: Curve | None) -> str:
     name = " against ".join(dict.fromkeys(x.name for x in (curve, partner) if x))
     model = f"{curve.model} equation" if curve.model else ""
     quantity = curve.y_label if lines_of([curve]) else ""  # a map's is its name
-    parts = map(plain, [curve.panel_title, "" if name in quantity else name, quantity, model])
+    parts = curve.panel_title, "" if name in quantity else name, quantity, model
     return ", ".join(filter(None, parts)) or "curve"
 
 

@@ -48,10 +48,10 @@ def differing_code(folders: list[Path]) -> list[str]:
 
 
 class Label(NamedTuple):
-    """A result's name in a sentence, and in a legend."""
+    """A result's two names, both written as Matplotlib's labels."""
 
-    text: str
-    typeset: str
+    in_sentence: str
+    in_legend: str
 
 
 def labels_of(folders: list[Path], differing: Differing) -> list[Label]:
@@ -60,17 +60,14 @@ def labels_of(folders: list[Path], differing: Differing) -> list[Label]:
     own = [{name: values[i] for name, values in telling.items()} for i in range(len(folders))]
     labels = []
     for values, folder in zip(own, folders, strict=True):
-        texts = [f"{name} = {shown(value)}" for name, value in values.items()]
-        typeset = [
-            assignment(name, value) or literal(text)
-            for (name, value), text in zip(values.items(), texts, strict=True)
-        ]
-        if own.count(values) > 1:
-            texts.append(str(folder))
-            typeset.append(literal(textwrap.fill(str(folder), 60)))
-        lines = (", ".join(typeset[i : i + 3]) for i in range(0, len(typeset), 3))
-        text = texts[0] if len(texts) == 1 else str(folder)  # a list would clog a sentence
-        labels.append(Label(text, ",\n".join(lines)))
+        parts = [assignment(n, x) or literal(f"{n} = {shown(x)}") for n, x in values.items()]
+        is_unique = own.count(values) == 1
+        # A list of values would clog a sentence.
+        short = parts[0] if is_unique and len(parts) == 1 else literal(str(folder))
+        if not is_unique:
+            parts.append(literal(textwrap.fill(str(folder), 60)))
+        lines = (", ".join(parts[i : i + 3]) for i in range(0, len(parts), 3))
+        labels.append(Label(short, ",\n".join(lines)))
     return labels
 
 

@@ -1,7 +1,7 @@
 """Saved curves under a user's points, or the curves of several results in one picture."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -17,6 +17,8 @@ from .distances import Panel, lines_of
 
 MARKERS = "oxs+D^v"
 DISTINCT_COLOURS = 4  # the palette goes on with a second orange and a second blue
+GREY = "0.6"
+Look = dict[str, Any]  # how Matplotlib draws one result
 Case = list[list[Curve]]  # for each result, its curves of one name in one panel
 
 
@@ -52,9 +54,8 @@ def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
     plt.close(figure)  # it is only saved, and pyplot would keep it for good
     names = list(dict.fromkeys(curve.name for curve in panel.lines))
     for curve in panel.lines:
-        label = ", ".join(filter(None, (curve.name, curve.model)))
         colour = plotting.COLOURS[names.index(curve.name) % len(plotting.COLOURS)]
-        _draw(ax, panel, curve, color=colour, label=label)
+        _draw(ax, panel, curve, color=colour, label=curve.label)
     for index, (name, points) in enumerate(sets.items()):
         marker, label = MARKERS[index % len(MARKERS)], literal(name[:30])
         # Several sets take colours, and many points are drawn small, so as not to merge.
@@ -62,7 +63,7 @@ def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
         size = 4 if len(points) < 100 else 2
         ax.plot(*points.T, marker, color=colour, fillstyle="none", markersize=size, label=label)
     figure.legend(handles=ax.lines[:24], loc="outside lower center", ncols=2)
-    _draw_guides(ax, [panel.lines[0].guides])
+    _draw_guides(ax, panel.lines[0].guides, GREY)
     return figure
 
 
@@ -83,24 +84,41 @@ def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None
     if not drawn:
         return None
     plotting.use_style()
-    columns = min(len(drawn), 2)
-    rows = math.ceil(len(drawn) / columns)
-    figure = Figure(figsize=(plotting.WIDTH, 2.9 * rows + 0.25 * len(labels) + 0.5))
+    rows, columns = _grid(len(drawn))
+    size = max(plotting.WIDTH, 3.0 * columns), 2.6 * rows + 0.8 + 0.2 * len(labels)
+    figure = Figure(figsize=size)
     looks = [_look(index, len(labels)) for index in range(len(labels))]
     keys = {label: Line2D([], [], **look) for label, look in zip(labels, looks, strict=True)}
     first_axes: dict[Panel, Axes] = {}
     for place, (letter, panel, case) in enumerate(drawn, 1):
         ax = figure.add_subplot(rows, columns, place, sharey=first_axes.get(panel))
         first_axes.setdefault(panel, ax)
-        for look, own in zip(looks, case, strict=True):
-            for curve in lines_of(own):
-                _draw(ax, panel, curve, **look)
-        keys |= _draw_guides(ax, [own[0].guides for own in case if own])
+        keys |= _draw_case(ax, panel, case, looks)
         ax.set_title(f"{letter} {_title(lines_of(sum(case, [])))}", fontsize=9)
     models = [model for model in LINES if any(c.model == model for c in sum(results, []))]
     width, title = 1 if max(map(len, keys)) > 45 else 3, name_models(models)
     figure.legend(keys.values(), keys, title=title, loc="outside lower center", ncols=width)
     return figure
+
+
+def _grid(plots: int) -> tuple[int, int]:
+    """The rows and columns that give them roughly the shape of a slide."""
+    rows = 1 if plots < 4 else 2 if plots < 11 else math.isqrt(plots)
+    return rows, math.ceil(plots / rows)
+
+
+def _draw_case(ax: Axes, panel: Panel, case: Case, looks: list[Look]) -> dict[str, Line2D]:
+    """A guide that all results share is grey, and any other has its result's colour."""
+    guides = [own[0].guides if own else () for own in case]
+    known = [own[0].guides for own in case if own and own[0].style]  # older results save none
+    shared = [x for x in dict.fromkeys(sum(known, ())) if all(x in each for each in known)]
+    for look, own, across in zip(looks, case, guides, strict=True):
+        for curve in lines_of(own):
+            _draw(ax, panel, curve, **look)
+        _draw_guides(ax, [x for x in across if x not in shared], look["color"])
+    _draw_guides(ax, shared, GREY)
+    names = (x.name for x in sum(guides, ()) if x.name and x.end is None)
+    return {name: Line2D([], [], color=GREY, linewidth=0.8) for name in names}
 
 
 def _title(curves: list[Curve]) -> str:
@@ -110,7 +128,7 @@ def _title(curves: list[Curve]) -> str:
     return ", ".join(filter(None, [curves[0].panel_title, name]))
 
 
-def _look(index: int, count: int) -> dict[str, Any]:
+def _look(index: int, count: int) -> Look:
     """Each result's few markers fall between the others', so that none hides where curves meet."""
     many = count > DISTINCT_COLOURS
     colour = plotting.ordered_colours(count)[index] if many else plotting.COLOURS[index]
@@ -119,16 +137,13 @@ def _look(index: int, count: int) -> dict[str, Any]:
     return {"color": colour, "markevery": spacing} | marker
 
 
-def _draw_guides(ax: Axes, guides: list[tuple[Guide, ...]]) -> dict[str, Line2D]:
-    """The lines across the panel in any of the results. Returns a key for each that has a name."""
-    keys = {}
-    for guide in dict.fromkeys(sum(guides, ())):
+def _draw_guides(ax: Axes, guides: Sequence[Guide], colour: Any) -> None:
+    for guide in guides:
         if guide.end is not None:
-            ax.axvspan(guide.value, guide.end, color="0.5", alpha=0.15, linewidth=0)
+            ax.axvspan(guide.value, guide.end, color=colour, alpha=0.15, linewidth=0)
         else:
             draw = ax.axhline if guide.axis == "y" else ax.axvline
-            keys[guide.name] = draw(guide.value, color="0.6", linewidth=0.8, zorder=1)
-    return {name: line for name, line in keys.items() if name}
+            draw(guide.value, color=colour, linewidth=0.8, zorder=1)
 
 
 def _draw(ax: Axes, panel: Panel, curve: Curve, **look: Any) -> None:

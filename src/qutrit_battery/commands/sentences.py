@@ -1,41 +1,44 @@
-"""How the same curve differs between two results, in words."""
+"""How curves and points differ, in words. A sentence is written as a label, with its formulas."""
 
-import html
 import re
 
 import numpy as np
+from matplotlib.cbook import pts_to_poststep
 
 from ..compendium.figure_data import Curve
-from ..compendium.prose import rate
+from ..compendium.prose import rate, with_powers_of_ten
+from ..parameters.spelling import shown
+from ..plotting.style import literal
+from ..validation import Array
 from .distances import SAME, Panel
 
-WORDS = {"infty": "∞", "log": "log"}  # other commands are Greek letters, or only choose a font
+FAR = 0.1  # of the plot's size
 
 
-def plain(label: str) -> str:
-    r"""One of Matplotlib's labels as text.
-
-    Example:
-        >>> plain(r"time $\gamma_{eg}\,t$")
-        'time γ_eg t'
-    """
-
-    def letter(command: re.Match[str]) -> str:
-        character = html.unescape(f"&{command[1]};")
-        return character if len(character) == 1 else WORDS.get(command[1], "")
-
-    text = re.sub(r"\\([a-zA-Z]+)", letter, label.replace(r"\,", " ").replace("}\\", "} \\"))
-    return " ".join(re.sub(r"[$\\{}]", "", text).split()).replace("_ ", "_")
-
-
-def title(curve: Curve) -> str:
-    """Its name and its model."""
-    return ", ".join(filter(None, [plain(curve.name), curve.model])) or "unnamed"
+def nearest(panel: Panel, label: str, points: Array) -> str:
+    """Sentences on the curve that is nearest to a user's set of points."""
+    usable = points[panel.can_show(points)]
+    subject = f"The set {literal(shown(label))} ({len(points)} points)"
+    if not usable.size:
+        return f"{subject} has no point that these axes can show."
+    (typical, largest, curve), *others = panel.ranked(usable)
+    text = (
+        f"{subject} is nearest to '{curve.label}', at {typical:.2%} of the plot's size. That is "
+        f"the root mean square, and each point is at most {largest:.2%} away."
+    )
+    if others:
+        distance, _, curve = others[0]
+        text += f" The next nearest curve is '{curve.label}', at {distance:.2%}."
+    if lost := len(points) - len(usable):
+        text += f" Left out: {lost} with no value, or not above zero on a logarithmic axis."
+    if typical > FAR:
+        text += " That is far: check the panel, the units, and the columns (--x and --y name them)."
+    return text
 
 
 def difference(panel: Panel, one: Curve, other: Curve, names: tuple[str, str]) -> str:
     """Sentences on the curves of the results with these `names`. Nothing, if they are the same."""
-    if panel.are_the_same(one.points, other.points):
+    if any(panel.are_the_same(a, b) for a in _readings(one) for b in _readings(other)):
         return ""
     if 3 in (one.points.shape[1], other.points.shape[1]):
         return f"This colour map, which is not drawn here, differs for {names[0]} and {names[1]}."
@@ -48,12 +51,19 @@ def difference(panel: Panel, one: Curve, other: Curve, names: tuple[str, str]) -
     return " ".join(sentences)
 
 
+def _readings(curve: Curve) -> list[Array]:
+    """A file that is too old to name its curves' styles has only one corner of each step."""
+    if curve.style or curve.points.shape[1] == 3:
+        return [curve.points]
+    return [curve.points, pts_to_poststep(*curve.points.T).T]
+
+
 def _largest_gap(panel: Panel, one: Curve, other: Curve, names: tuple[str, str]) -> str:
     both = f"{names[0]} and {names[1]}"
     if any((np.diff(curve.points[:, 0]) < 0).any() for curve in (one, other)):
         # Such a curve doubles back, and has no one value at each x.
-        shown = (x.points[panel.can_show(x.points)] for x in (one, other))
-        gap = max(panel.distances(x, to).max() for x, to in zip(shown, (other, one), strict=True))
+        pairs = (one.points, other), (other.points, one)
+        gap = max(panel.distances(x[panel.can_show(x)], to).max() for x, to in pairs)
         return f"The curves for {both} lie up to {100 * gap:.2g}% of the plot's size apart."
     x, first, second, gaps = panel.heights(one, other)
     if np.isnan(gaps).all():
@@ -62,6 +72,17 @@ def _largest_gap(panel: Panel, one: Curve, other: Curve, names: tuple[str, str])
     if gaps[at] < SAME:
         return f"The curves for {both} agree, as far as their points can show."
     digits = next((d for d in range(3, 9) if f"{first[at]:.{d}g}" != f"{second[at]:.{d}g}"), 9)
-    a, b = (rate(y[at], f".{digits}g") for y in (first, second))
-    place = f"{plain(one.x_label) or 'x'} = {rate(x[at], '.3g')}"
+    a, b = (_number(y[at], digits) for y in (first, second))
+    place = _place(one.x_label, x[at])
     return f"The curves differ most at {place}, with {a} for {names[0]} and {b} for {names[1]}."
+
+
+def _place(x_label: str, x: float) -> str:
+    """Such as "time = 252 µs", on the axis "time / µs"."""
+    if with_unit := re.fullmatch(r"(.+) / (\w+)", x_label):
+        return f"{with_unit[1]} = {_number(x, 3)} {with_unit[2]}"
+    return f"{x_label or 'x'} = {_number(x, 3)}"
+
+
+def _number(value: float, digits: int) -> str:
+    return with_powers_of_ten(rate(value, f".{digits}g"))

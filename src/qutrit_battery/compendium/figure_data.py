@@ -168,10 +168,15 @@ class Curve(NamedTuple):
     guides: tuple[Guide, ...] = ()
 
     @property
+    def label(self) -> str:
+        """Its name and its model."""
+        return ", ".join(filter(None, [self.name, self.model])) or "unnamed"
+
+    @property
     def title(self) -> str:
-        """Its name and model, for a terminal."""
-        words = re.sub(r"\\(?:rm|mathcal|,)|[$\\{}]", "", self.name.replace(r"\infty", "inf"))
-        return ", ".join(filter(None, [" ".join(words.split()), self.model])) or "unnamed"
+        """The label in plain letters. The stored reference names its curves by it."""
+        words = re.sub(r"\\(?:rm|mathcal|,)|[$\\{}]", "", self.label.replace(r"\infty", "inf"))
+        return " ".join(words.split())
 
 
 def is_ours(sheet: Sheet) -> bool:
@@ -203,7 +208,8 @@ def _curves(path: Path, table: Table) -> Iterator[Curve]:
 
     def words(row: Row, names: Iterable[str]) -> list[str]:
         cells = (row.cell(at[name]) if name in at else "" for name in names)
-        return ["" if cell == "NA" else cell for cell in cells]  # R's empty cell
+        # NA is R's empty cell.
+        return ["" if cell == "NA" else cell.replace("\N{NO-BREAK SPACE}", " ") for cell in cells]
 
     axes = [at[name] for name in "xyz" if name in at]
     notation = Notation([cell for axis in axes for cell in table.column(axis)])
