@@ -239,7 +239,7 @@ def test_the_picture_is_fit_for_a_slide(tmp_path, capsys, drawn):
     for first, second, guide in (ax.lines for ax in figure.axes):
         assert first.get_linewidth() == second.get_linewidth() and guide.get_ydata() == [1, 1]
         assert first.get_markevery() != second.get_markevery()  # neither hides the other
-    assert "at time γ t = 0.5, with 0.5 for Ω/2π = 0.5 MHz and 0.25 for Ω/2π = 1 MHz" in text
+    assert "at time γt = 0.5, with 0.5 for Ω/2π = 0.5 MHz and 0.25 for Ω/2π = 1 MHz" in text
 
 
 def test_the_page_says_what_it_compares_and_leads_there(tmp_path, capsys):
@@ -247,7 +247,7 @@ def test_the_page_says_what_it_compares_and_leads_there(tmp_path, capsys):
     page = (tmp_path / "out/compare.html").read_text(encoding="utf-8")
     assert "<h1>Comparing runs of “Your own battery” (custom)" in page
     assert 'href="../a%20%231/custom.html"' in page and 'href="plot.pdf"' in page
-    assert 'alt="Plots of quanta against time γ t, showing N = 1; N = 2' in page
+    assert 'alt="Plots of quanta against time γt, showing N = 1; N = 2' in page
 
 
 def test_a_curve_that_doubles_back_is_compared_by_its_distance(tmp_path, capsys, drawn):
