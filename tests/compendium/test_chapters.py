@@ -224,3 +224,10 @@ def test_the_committed_device_shows_its_cut_and_its_resonator():
 def test_a_user_is_told_whether_the_cut_decides(battery, words):
     charger = qb.Charger(Omega=0.01, gamma_he=0.03 if battery.anharmonicity else 0.01)
     assert words in diagnosis.beyond_the_cut(charger, battery, 0.035)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_what_a_check_prints_is_folded_away(name):
+    for cell in code_cells(name).values():
+        if any("passed:" in output.get("text", "") for output in cell.outputs):
+            assert "hide-cell" in cell.metadata.tags, cell.id

@@ -25,7 +25,7 @@ SHARED_FILES = (
     "setups claim moments by_inversion model theory uniform spin oscillator appendix".split()
 )
 GREEK = "Omega|Delta|delta|beta"
-SYMBOL = rf"(?:gamma_\w+|{GREEK}|[AL]_\w+(?:\^2)?|\b[gmJ]\b)"
+SYMBOL = rf"(?:gamma_\w+|{GREEK}|[AL]_\w+(?:\^2)?|\b[eghlmnJU]\b)"
 NUMBER = r"-?(?:\d+(?:\.\d+)?(?:e-?\d+)?|inf|J)"
 # Whole formulas first, then any run of symbols and numbers that are joined by signs.
 FORMULAS = {
@@ -39,7 +39,7 @@ FORMULAS = {
     "g(n-1)": "g(n-1)",
     "H'": "H'",
 }
-RUN = rf"(?<![\w.]){SYMBOL}(?: (?:=|/|\+|<|>>) (?:{SYMBOL}|{NUMBER}))*(?!\w)"
+RUN = rf"(?<![\w.]){SYMBOL}(?: (?:=|/|\+|-|<|>>) (?:{SYMBOL}|{NUMBER}))*(?!\w)"
 MATHS = re.compile("|".join([*map(re.escape, FORMULAS), RUN]))
 
 
@@ -50,10 +50,11 @@ def typeset(plain: str) -> str:
         >>> print(typeset("for gamma_he = 0, where Omega < gamma_eg"))
         for $\\gamma_{he} = 0$, where $\\Omega < \\gamma_{eg}$
     """
-    return MATHS.sub(lambda match: f"${FORMULAS.get(match[0]) or _tex(match[0])}$", plain)
+    return MATHS.sub(lambda match: f"${FORMULAS.get(match[0]) or tex(match[0])}$", plain)
 
 
-def _tex(formula: str) -> str:
+def tex(formula: str) -> str:
+    """The TeX of a formula that is written for a terminal."""
     formula = re.sub(r"_(\w+)", r"_{\1}", formula)
     formula = re.sub(rf"\b(gamma(?=_)|{GREEK})", r"\\\1", formula)
     formula = re.sub(r"(\d)e(-?)0?(\d+)", r"\1\\times10^{\2\3}", formula)
@@ -161,6 +162,7 @@ def tiles(sections: Mapping[str, Mapping[int, Mapping[str, Any]]]) -> str:
     style = """<style>
 .qb-tiles a, .qb-tiles span { display: inline-block; min-width: 2.1em; margin: 2px; padding: .3em;
   color: #111 !important; text-align: center; text-decoration: none; background: #d9d9d9; }
+.qb-tiles p { margin-top: 1em; }
 .qb-tiles b { display: inline-block; width: 9em; font-weight: normal; }
 .qb-tiles .qb-reproduced { background: #a6dcc8; border-radius: 1.2em; }
 .qb-tiles .qb-partly { background: #f7d488; border-radius: .45em; }
