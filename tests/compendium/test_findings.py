@@ -145,3 +145,14 @@ def test_a_solution_quotes_what_its_code_gives(solution, capsys):
 def test_a_wrong_digit_is_seen(text, wrong):
     computed = numbers("| 1736 | 0.000544 | 0.9885 |")
     assert unsupported(typed(text), computed) == [Decimal(x) for x in wrong]
+
+
+@pytest.mark.parametrize("name", chapters.notebooks())
+def test_a_page_reads_on_with_its_findings_folded(name):
+    """As on a rerun's page. No section is only a fold, and no sentence points into one."""
+    cells = nbformat.read(chapters.notebooks()[name], 4).cells
+    for cell, following in zip(cells, cells[1:], strict=False):
+        if cell.cell_type == "markdown" and not cell.metadata.get("tags"):
+            if "finding" in following.metadata.get("tags", ()):
+                assert not cell.source.splitlines()[-1].startswith("#"), cell.id
+            assert not re.search(r"(?i)we (have (just )?seen|saw)|(this|that) finding", cell.source)
