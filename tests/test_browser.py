@@ -86,6 +86,20 @@ def assert_whole(page):
                 assert f'id="{unquote(link.fragment)}"' in target.read_text("utf-8")
 
 
+def assert_suits_a_dark_phone(page):
+    """For a result's page. Its figures are stacked, and turned dark unless they are colour maps."""
+    images = page.locator("img")
+    sources = images.evaluate_all("all => all.map(x => x.currentSrc.slice(0, 18))")
+    assert set(sources) == {"data:image/svg+xml"}
+    for image in images.all():
+        is_map = image.evaluate("x => x.parentElement.className") == "qb-map"
+        assert (image.evaluate("x => getComputedStyle(x).filter") == "none") == is_map
+    expect(page.locator("body")).to_have_css("background-color", "rgb(23, 23, 23)")
+    page.add_script_tag(path=AXE)
+    contrast = "axe.run({runOnly: ['color-contrast'], preload: false})"
+    assert not page.evaluate(contrast)["violations"]
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_page_is_whole(name, visit):
     page = visit(HTML / f"{name}.html")
@@ -133,6 +147,9 @@ def test_the_pages_of_compare_and_of_reproduce_are_whole(visit, tmp_path):
     expect(page.get_by_role("heading", name="A real device")).to_be_visible()
     for path in ("strong/device.html", "paper/report.html"):
         assert_whole(visit(tmp_path / path))
+    for path in ("strong/device.html", "paper/report.html", "both/compare.html"):
+        assert_suits_a_dark_phone(visit(tmp_path / path, scheme="dark"))
+    assert not list(tmp_path.rglob("*.svg"))
 
 
 def test_an_edition_is_marked_and_follows_its_file(visit, tmp_path):
@@ -239,6 +256,11 @@ def test_a_claim_leads_to_its_passage_and_its_code(visit):
     expect(page.locator("#code-setups pre")).to_be_in_viewport()
     claim.get_by_text("When to quench, and how often").click()
     expect(page.get_by_role("heading", name="When to quench")).to_be_in_viewport()
+
+
+def test_the_interface_typesets_the_papers_symbols(visit):
+    page = visit(HTML / "book/reference/api.html")
+    assert not re.findall(r"\bE_B|\bA_n|\^2|<factory>", page.evaluate(PROSE))
 
 
 def test_the_interface_links_to_its_source(visit):

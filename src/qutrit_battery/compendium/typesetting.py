@@ -15,7 +15,7 @@ from sphinx.util.docutils import SphinxDirective
 from sphinx.util.nodes import make_refnode
 
 from .. import plotting
-from . import DATA_VARIABLE, FORMAT_VARIABLE, print_edition, web_edition
+from . import DATA_VARIABLE, FORMAT_VARIABLE, print_edition, verdicts, web_edition
 from .downloads import FOLDER
 from .explorer import explorer, still
 
@@ -27,6 +27,8 @@ MENTION = re.compile(
     rf"\bFigs\.\s{FIGURE}{MORE.format(FIGURE)}"
 )
 CAPTION = re.compile(r"Fig\. (\d+)\. ")
+# The paper's symbols, as docstrings write them for `help`. An argument's name stays as it is typed.
+SYMBOL = re.compile(r"\b((?:[AELp]_[Bnehg]{1,2}|gamma_n)(?:\^2)?|(?:Omega|d)\^2)\b")
 NOT_PROSE = nodes.FixedTextElement, nodes.literal, nodes.math, nodes.reference, nodes.title
 
 
@@ -117,6 +119,18 @@ def _numbered(tree: nodes.document) -> Iterator[tuple[nodes.Element, list[str]]]
                 yield cell[0], [f"fig-{figure[1]}"]
 
 
+def typeset_docstrings(_app: Sphinx, tree: nodes.document) -> None:
+    """Make formulas of the symbols on the page of the Python interface."""
+    bodies = tree.findall(addnodes.desc_content)
+    texts = {id(text): text for body in bodies for text in body.findall(nodes.Text)}  # they nest
+    for text in texts.values():
+        if SYMBOL.search(text) and _is_prose(text) and not isinstance(text.parent, nodes.strong):
+            parts: list[Any] = SYMBOL.split(text)
+            parts[::2] = map(nodes.Text, parts[::2])
+            parts[1::2] = (nodes.math(text=verdicts.tex(symbol)) for symbol in parts[1::2])
+            text.parent.replace(text, parts)
+
+
 def link_mentions(app: Sphinx, tree: nodes.document, page: str) -> None:
     """Turn the numbers in "Eq. (4)" or "Figs. 3 and 6" into links, where the book shows them."""
     labels = app.env.domaindata["std"]["anonlabels"]
@@ -171,6 +185,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", cite)
     app.connect("doctree-read", share_toggles)
     app.connect("doctree-read", set_anchors)
+    app.connect("doctree-read", typeset_docstrings)
     app.connect("doctree-read", web_edition.index_definitions)
     app.connect("doctree-resolved", link_mentions)
     app.connect("doctree-resolved", print_edition.arrange)
