@@ -50,7 +50,7 @@ def optimal_schedule(
     paper's qutrit, from its rules. The result is a local optimum, no worse than those. With one
     segment it is the tuned constant, against which a schedule or another charger should be judged.
 
-    A gradient keeps the whole run in memory: for a charger of d levels, 16 d^2 numbers for each
+    A gradient keeps the whole run in memory: for a charger of d levels, 16 d² numbers for each
     step and each element of the battery's state, with at least four steps a segment. The limit
     is 1e8.
 

@@ -25,8 +25,8 @@ from .initial import set_up
 class PhotonCount:
     """Net numbers of quanta since t = 0, at each output time.
 
-    Two balances hold, with p_e and p_h the gains in `Run.charger_populations`:
-    absorbed = hg + eg + p_e + p_h, and levels gained = eg - he + p_e - lost.
+    Two balances hold, with ``p_e`` and ``p_h`` the gains in `Run.charger_populations`:
+    ``absorbed = hg + eg + p_e + p_h``, and ``levels gained = eg - he + p_e - lost``.
 
     Attributes:
         absorbed: Taken from the drive, counted from the g-h coherence.

@@ -13,7 +13,7 @@ from .. import validation as check
 
 @dataclass(frozen=True)
 class Units:
-    """Conversions for a battery whose quantum is E_B = h * `f_B_GHz`. They take arrays too.
+    """Conversions for a battery whose quantum E_B has the frequency `f_B_GHz`. Arrays work too.
 
     Example:
         >>> units = qb.Units(f_B_GHz=3.1)
@@ -27,11 +27,11 @@ class Units:
         object.__setattr__(self, "f_B_GHz", check.number("f_B_GHz", self.f_B_GHz, 1e-12))
 
     def frequency(self, MHz: ArrayLike) -> Any:
-        """An angular frequency in E_B, from omega / 2 pi in MHz."""
+        r"""An angular frequency in E_B, from :math:`\omega/2\pi` in MHz."""
         return _real("MHz", MHz) / (1e3 * self.f_B_GHz)
 
     def rate(self, lifetime_us: ArrayLike) -> Any:
-        """A rate gamma in E_B, from 1 / gamma in microseconds. inf gives 0."""
+        """A rate in E_B, from its inverse in microseconds. inf gives 0."""
         return 1 / self.time(_real("lifetime_us", lifetime_us, "above 0"))
 
     def time(self, us: ArrayLike) -> Any:

@@ -27,11 +27,11 @@ class Battery:
         ladder: The N rungs, from the lowest, each >= 0. Signs and phases of rungs can be
             absorbed into the levels.
         loss: Rate k of the jump :math:`\sqrt k A`, in E_B.
-        n_loss: Thermal occupation n of the loss's bath: the rate is k (n + 1) for A, and k n for
-            :math:`A^\dagger`. It is the same on every rung.
+        n_loss: Thermal occupation n of the loss's bath: the rate is :math:`k(n+1)` for
+            :math:`A`, and :math:`kn` for :math:`A^\dagger`. It is the same on every rung.
         phase_diffusion: Rate r of the jump :math:`\sqrt r\,\hat n`, in E_B. The coherence between
             neighbouring levels decays at r / 2.
-        anharmonicity: a in the level energies E_n = n + a n (n - 1) / 2, which must rise.
+        anharmonicity: a in the level energies :math:`E_n = n + an(n-1)/2`, which must rise.
         kind: Set by the named constructors. It becomes "custom" if the ladder is another.
 
     Example:
@@ -85,7 +85,7 @@ class Battery:
 
     @property
     def shifts(self) -> Array:
-        """What the rotating frame leaves of the level energies, E_n - n."""
+        """What the rotating frame leaves of the level energies, :math:`E_n - n`."""
         n = np.arange(self.N + 1.0)
         return np.asarray(self.anharmonicity * n * (n - 1) / 2)
 
@@ -101,12 +101,12 @@ class Battery:
 
     @classmethod
     def uniform(cls, N: int, **options: float) -> Battery:
-        """Equal rungs, A_n = 1. Here and below, `options` are `loss` and its like, as above."""
+        """Equal rungs, :math:`A_n = 1`. Here and below, `options` are `loss` and its like."""
         return cls._named("uniform", N, **options)
 
     @classmethod
     def spin(cls, J: float, **options: float) -> Battery:
-        """A spin J, with n = m + J, N = 2J and A_n^2 = J(J+1) - m(m+1), Eq. (21)."""
+        """A spin J, with n = m + J, N = 2J and :math:`A_n^2 = J(J+1) - m(m+1)`, Eq. (21)."""
         N = 2 * check.number("J", J, 0.5, check.MAX_N / 2)
         if N % 1:
             raise ValueError(f"J = {J}: must be a multiple of 1/2")
@@ -114,7 +114,7 @@ class Battery:
 
     @classmethod
     def oscillator(cls, N: int, **options: float) -> Battery:
-        """An oscillator cut off at level N, with A_n^2 = n + 1."""
+        """An oscillator cut off at level N, with :math:`A_n^2 = n + 1`."""
         return cls._named("oscillator", N, **options)
 
     @classmethod

@@ -74,12 +74,12 @@ class Charger:
 
     @property
     def Delta_tilde(self) -> complex:
-        """The complex detuning Delta - i (gamma_hg + gamma_he) / 2."""
+        r"""The complex detuning :math:`\Delta - i(\gamma_{hg} + \gamma_{he})/2`."""
         return complex(self.Delta, -(self.gamma_hg + self.gamma_he) / 2)
 
     @property
     def delta_tilde(self) -> complex:
-        """The complex detuning delta - i gamma_eg / 2."""
+        r"""The complex detuning :math:`\delta - i\gamma_{eg}/2`."""
         return complex(self.delta, -self.gamma_eg / 2)
 
     @property

@@ -117,7 +117,8 @@ def optimal_coupling(charger: Charger, battery: Battery, level: float = 0) -> fl
     It solves :math:`g^2A_n^2 = |\tilde\Delta\tilde\delta|`, with A_n from `Battery.rung`.
     This is the paper's rule: it takes no account of loss, dephasing, heat or a strong drive.
     On an anharmonic ladder it uses that rung's own detuning. Like every function that chooses a
-    coupling, it warns if g A_n reaches E_B / 2 on any rung, since the model needs far less.
+    coupling, it warns if :math:`gA_n` reaches :math:`E_B/2` on any rung, since the model needs
+    far less.
 
     Example:
         >>> round(qb.optimal_coupling(qb.Charger(), qb.Battery.uniform(50)), 6)
@@ -133,7 +134,7 @@ def optimal_coupling(charger: Charger, battery: Battery, level: float = 0) -> fl
 
 @qutrit_only
 def best_constant_coupling(charger: Charger, battery: Battery) -> float:
-    r"""The constant g with the shortest mean climb, the sum of 1 / gamma_n of Eq. (15).
+    r"""The constant g with the shortest mean climb, the sum of the inverse rates of Eq. (15).
 
     .. math:: g^4 = \sum_n|\tilde\Delta\tilde\delta|^2A_n^{-2} \Big/ \sum_nA_n^2
 
@@ -155,7 +156,7 @@ def best_constant_coupling(charger: Charger, battery: Battery) -> float:
 
 @qutrit_only
 def golden_rule_terms(charger: Charger, g_A: float, orders: int) -> Array:
-    """The effective couplings of Eq. (13), from the order 1 up, on a rung of strength g A_n.
+    """The effective couplings of Eq. (13), from the order 1 up, on a rung of strength :math:`gA_n`.
 
     Odd orders end on h and even orders on e.
 
