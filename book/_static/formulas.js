@@ -1,10 +1,10 @@
 // A browser may break a line on either side of a formula, even where there is no space.
-// So each is tied to the signs and letters that touch it, and to a word that it divides.
+// So each is tied to the signs and letters that touch it.
 function tieFormulas() {
   for (const container of document.querySelectorAll("mjx-container:not([display])")) {
     const formula = container.closest("span.math") ?? container;
     const [before, after] = [formula.previousSibling, formula.nextSibling];
-    const lead = before?.nodeType === Node.TEXT_NODE && /\S+( \/ )?$/.exec(before.data);
+    const lead = before?.nodeType === Node.TEXT_NODE && /\S+$/.exec(before.data);
     const tail = after?.nodeType === Node.TEXT_NODE && /^\S+/.exec(after.data);
     if (!lead && !tail) continue;
     const tie = Object.assign(document.createElement("span"), { style: "white-space: nowrap" });
