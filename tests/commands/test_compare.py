@@ -341,3 +341,40 @@ def test_a_rising_curve_with_kinks_agrees_with_itself_on_any_grid(seed, first, s
     )
     *_, gaps = Panel([one, other]).heights(one, other)
     assert gaps.max() < 1e-9
+
+
+def test_a_figures_own_labels_are_typeset_unless_they_are_faulty(tmp_path, capsys):
+    def draw(ax):
+        ax.plot(X, X, label=r"$\gamma_{eg}$")
+        ax.plot(X, X**2, label=r"$\frac$")
+
+    points = saved(tmp_path / "own", draw) / "figures/plot.csv"
+    assert compare(tmp_path, capsys, result(tmp_path / "a", X), points)[0] == 0
+    page = (tmp_path / "out/compare.html").read_text(encoding="utf-8")
+    assert "set &#x27;γ<sub>eg</sub>&#x27;" in page and r"set &#x27;$\frac$&#x27;" in page
+
+
+def test_a_dense_set_shows_every_point_and_only_a_few_markers(tmp_path, capsys, drawn):
+    np.savetxt(tmp_path / "p.csv", np.linspace([0, 0], [1, 1], 400), delimiter=",")
+    compare(tmp_path, capsys, result(tmp_path / "a", X), tmp_path / "p.csv")
+    (ax,) = drawn[0].axes
+    assert len(ax.collections[0].get_offsets()) == 400 and ax.lines[1].get_markevery() == (0, 80)
+
+
+@pytest.mark.parametrize(
+    ("start", "factor", "words"),
+    [(1, 1, "in the 4 cells that both have"), (1, 2, "differs for"), (5, 1, "no cell in common")],
+)
+def test_colour_maps_are_compared_where_they_overlap(start, factor, words, tmp_path, capsys):
+    def draw(start, factor):
+        x = np.arange(start, start + 3)
+        return lambda ax: ax.pcolormesh(x, [0, 1], factor * np.outer([1, 2], x))
+
+    folders = saved(tmp_path / "a", draw(0, 1)), saved(tmp_path / "b", draw(start, factor))
+    assert words in compare(tmp_path, capsys, *folders)[1]
+
+
+def test_a_sentence_names_a_run_as_the_legend_does(tmp_path, capsys, drawn):
+    folders = [result(tmp_path / str(x), x * X, N=x, Omega=x / 10) for x in (1, 2)]
+    assert "1 for the run with N = 1 and 2 for the run" in compare(tmp_path, capsys, *folders)[1]
+    assert drawn[0].legends[0].texts[0].get_text() == r"$N = 1$, $\Omega = 0.1$"

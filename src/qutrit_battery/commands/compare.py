@@ -17,7 +17,7 @@ from . import overlay
 from .compare_page import Section, write_page
 from .differing import Differing, differing_code, differing_parameters, labels_of
 from .distances import Panel, lines_of
-from .labels import as_text
+from .labels import Label, as_text, drawable
 from .results import result_folder
 from .sentences import difference, nearest
 
@@ -79,17 +79,18 @@ def _with_points(
     sets: dict[str, Array] = {}
     findings = [] if panel.lines[0].scales else [NO_SCALES]
     for file in files:
-        for label, points in _points(file, letter, named).items():
-            label = label if label not in sets else f"{label} ({len(sets) + 1})"
-            sets[label] = points[panel.can_show(points)]
-            findings.append(nearest(panel, label, points))
+        for label, points in _points(file, letter, named):
+            number = f" ({len(sets) + 1})" if label.in_legend in sets else ""
+            sets[label.in_legend + number] = points[panel.can_show(points)]
+            findings.append(nearest(panel, label.in_sentence + number, points))
     return [Section(f"{name} {letter}", findings, overlay.with_points(panel, sets))]
 
 
-def _points(file: Path, letter: str, named: Columns | None) -> dict[str, Array]:
+def _points(file: Path, letter: str, named: Columns | None) -> list[tuple[Label, Array]]:
     """A user's sets of points, or the curves of one panel in a figure's own CSV."""
     if not figure_data.is_ours(sheet := read_sheet(file)):
-        return points_of(sheet, named)
+        sets = points_of(sheet, named).items()
+        return [(Label(literal(shown(name)), literal(name[:30])), points) for name, points in sets]
     if named and (named.x != "x" or set(named.ys) - {"y"}):
         raise InputError(f"{file} is a figure's own table, so --x and --y can only be x and y")
     panels = overlay.by_panel(lines_of(figure_data.curves_of(sheet)))
@@ -99,11 +100,8 @@ def _points(file: Path, letter: str, named: Columns | None) -> dict[str, Array]:
     curves, others = panels[own], ", ".join(x for x in panels if x != own)
     skipped = [f"skipped panel {others}"] if others else []
     sheet.report(f"{len(curves)} curve(s) of panel {own}", skipped)
-    titles = [as_text(curve.label) for curve in curves]
-    return {
-        name if titles.count(name) == 1 else f"{name} ({index + 1})": curves[index].points
-        for index, name in enumerate(titles)
-    }
+    labels = (drawable(curve.label) for curve in curves)
+    return [(Label(x, x), curve.points) for x, curve in zip(labels, curves, strict=True)]
 
 
 def _with_results(

@@ -3,7 +3,7 @@
 import json
 import textwrap
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..compendium.symbols import assignment
 from ..parameters.files import read_file
@@ -12,6 +12,7 @@ from ..parameters.provenance import describe
 from ..parameters.reading import read_value
 from ..parameters.spelling import InputError, shown
 from ..plotting.style import literal
+from .labels import Label
 from .results import RECORD
 
 ABSENT = "not a parameter"
@@ -47,28 +48,27 @@ def differing_code(folders: list[Path]) -> list[str]:
     return lines or ["the same"]
 
 
-class Label(NamedTuple):
-    """A result's two names, both written as Matplotlib's labels."""
-
-    in_sentence: str
-    in_legend: str
-
-
 def labels_of(folders: list[Path], differing: Differing) -> list[Label]:
     """Each result by the values that set it apart, or by its folder where they do not."""
     telling = {name: values for (name, _), values in differing.items() if ABSENT not in values}
     own = [{name: values[i] for name, values in telling.items()} for i in range(len(folders))]
+    # A list of values would clog a sentence, so that takes the first which tells all apart.
+    key = next((n for n, xs in telling.items() if all(xs.count(x) == 1 for x in xs)), None)
     labels = []
     for values, folder in zip(own, folders, strict=True):
-        parts = [assignment(n, x) or literal(f"{n} = {shown(x)}") for n, x in values.items()]
-        is_unique = own.count(values) == 1
-        # A list of values would clog a sentence.
-        short = parts[0] if is_unique and len(parts) == 1 else literal(str(folder))
-        if not is_unique:
+        parts = [_assignment(name, value) for name, value in values.items()]
+        short = literal(str(folder)) if key is None else _assignment(key, values[key])
+        if key is None:
             parts.append(literal(textwrap.fill(str(folder), 60)))
+        elif len(parts) > 1:
+            short = f"the run with {short}"
         lines = (", ".join(parts[i : i + 3]) for i in range(0, len(parts), 3))
         labels.append(Label(short, ",\n".join(lines)))
     return labels
+
+
+def _assignment(name: str, value: Any) -> str:
+    return assignment(name, value) or literal(f"{name} = {shown(value)}")
 
 
 def chapters_of(folder: Path) -> list[str]:

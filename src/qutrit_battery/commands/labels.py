@@ -5,11 +5,32 @@ In such a label a formula stands between dollar signs, and a dollar sign of the 
 
 import html
 import re
+from typing import NamedTuple
+
+from matplotlib.mathtext import MathTextParser
+
+from ..plotting.style import literal
 
 FORMULA = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$", re.DOTALL)
 SCRIPT = re.compile(r"([_^])\s?(?:\{([^{}]*)\}|(.))")
 # Other commands are named as in HTML, such as the Greek letters, or only choose a font.
 SIGNS = {"infty": "∞", "log": "log", "dots": "…"}
+
+
+class Label(NamedTuple):
+    """The two names of a result, or of a set of points."""
+
+    in_sentence: str
+    in_legend: str
+
+
+def drawable(label: str) -> str:
+    """A label from a file. If Matplotlib cannot typeset it, it is shown as it was typed."""
+    try:
+        MathTextParser("path").parse(label)
+    except ValueError:
+        return literal(label)
+    return label
 
 
 def as_text(label: str) -> str:

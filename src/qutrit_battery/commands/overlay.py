@@ -11,12 +11,13 @@ from matplotlib.lines import Line2D
 
 from .. import plotting
 from ..compendium.figure_data import Curve, Guide
-from ..plotting.style import LINES, literal, name_models
+from ..plotting.style import LINES, name_models
 from ..validation import Array
 from .distances import Panel, lines_of
 
 MARKERS = "oxs+D^v"
 DISTINCT_COLOURS = 4  # the palette goes on with a second orange and a second blue
+DENSE = 60  # points in a set
 GREY = "0.6"
 Look = dict[str, Any]  # how Matplotlib draws one result
 Case = list[list[Curve]]  # for each result, its curves of one name in one panel
@@ -56,15 +57,27 @@ def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
     for curve in panel.lines:
         colour = plotting.COLOURS[names.index(curve.name) % len(plotting.COLOURS)]
         _draw(ax, panel, curve, color=colour, label=curve.label)
+    keys = list(ax.lines)
     for index, (name, points) in enumerate(sets.items()):
-        marker, label = MARKERS[index % len(MARKERS)], literal(name[:30])
-        # Several sets take colours, and many points are drawn small, so as not to merge.
-        colour = "black" if len(sets) < 3 else plotting.COLOURS[index % len(plotting.COLOURS)]
-        size = 4 if len(points) < 100 else 2
-        ax.plot(*points.T, marker, color=colour, fillstyle="none", markersize=size, label=label)
-    figure.legend(handles=ax.lines[:24], loc="outside lower center", ncols=2)
+        keys.append(_draw_points(ax, points, f"points: {name}", index, len(sets)))
+    figure.legend(handles=keys[:24], loc="outside lower center", ncols=2)
     _draw_guides(ax, panel.lines[0].guides, GREY)
     return figure
+
+
+def _draw_points(ax: Axes, points: Array, label: str, index: int, count: int) -> Line2D:
+    """Colour belongs to the curves, so the shape tells the sets apart.
+
+    Many markers would merge. A dense set is drawn as dots, and only a few of them get its marker.
+    """
+    rounds, shape = divmod(index, len(MARKERS))
+    colour = plotting.COLOURS[(rounds - 1) % len(plotting.COLOURS)]  # black until the shapes run out
+    (line,) = ax.plot(*points.T, MARKERS[shape], color=colour, fillstyle="none", ms=5, label=label)
+    if len(points) > DENSE:
+        step = len(points) // 5
+        line.set_markevery((index * step // count, step))
+        ax.scatter(points[:, 0], points[:, 1], s=1, color="0.3", linewidths=0, zorder=2)
+    return line
 
 
 def letters(found: list[tuple[Panel, Case]]) -> list[str]:
@@ -85,7 +98,7 @@ def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None
         return None
     plotting.use_style()
     rows, columns = _grid(len(drawn))
-    size = max(plotting.WIDTH, 3.0 * columns), 2.6 * rows + 0.8 + 0.2 * len(labels)
+    size = max(plotting.WIDTH, 2.7 * columns), 2.5 * rows + 0.8 + 0.2 * len(labels)
     figure = Figure(figsize=size)
     looks = [_look(index, len(labels)) for index in range(len(labels))]
     keys = {label: Line2D([], [], **look) for label, look in zip(labels, looks, strict=True)}
@@ -94,7 +107,7 @@ def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None
         ax = figure.add_subplot(rows, columns, place, sharey=first_axes.get(panel))
         first_axes.setdefault(panel, ax)
         keys |= _draw_case(ax, panel, case, looks)
-        ax.set_title(f"{letter} {_title(lines_of(sum(case, [])))}", fontsize=9)
+        ax.set_title(f"{letter} {_title(lines_of(sum(case, [])))}")
     models = [model for model in LINES if any(c.model == model for c in sum(results, []))]
     width, title = 1 if max(map(len, keys)) > 45 else 3, name_models(models)
     figure.legend(keys.values(), keys, title=title, loc="outside lower center", ncols=width)
@@ -117,8 +130,8 @@ def _draw_case(ax: Axes, panel: Panel, case: Case, looks: list[Look]) -> dict[st
             _draw(ax, panel, curve, **look)
         _draw_guides(ax, [x for x in across if x not in shared], look["color"])
     _draw_guides(ax, shared, GREY)
-    names = (x.name for x in sum(guides, ()) if x.name and x.end is None)
-    return {name: Line2D([], [], color=GREY, linewidth=0.8) for name in names}
+    line, band = Line2D([], [], color=GREY, lw=0.8), Line2D([], [], color=GREY, lw=8, alpha=0.3)
+    return {x.name: line if x.end is None else band for x in sum(guides, ()) if x.name}
 
 
 def _title(curves: list[Curve]) -> str:

@@ -7,8 +7,6 @@ from matplotlib.cbook import pts_to_poststep
 
 from ..compendium.figure_data import Curve
 from ..compendium.prose import rate, with_powers_of_ten
-from ..parameters.spelling import shown
-from ..plotting.style import literal
 from ..validation import Array
 from .distances import SAME, Panel
 
@@ -18,7 +16,7 @@ FAR = 0.1  # of the plot's size
 def nearest(panel: Panel, label: str, points: Array) -> str:
     """Sentences on the curve that is nearest to a user's set of points."""
     usable = points[panel.can_show(points)]
-    subject = f"The set {literal(shown(label))} ({len(points)} points)"
+    subject = f"The set '{label}' ({len(points)} points)"
     if not usable.size:
         return f"{subject} has no point that these axes can show."
     (typical, largest, curve), *others = panel.ranked(usable)
@@ -41,7 +39,7 @@ def difference(panel: Panel, one: Curve, other: Curve, names: tuple[str, str]) -
     if any(panel.are_the_same(a, b) for a in _readings(one) for b in _readings(other)):
         return ""
     if 3 in (one.points.shape[1], other.points.shape[1]):
-        return f"This colour map, which is not drawn here, differs for {names[0]} and {names[1]}."
+        return _maps(panel, one, other, names)
     sentences = []
     for curve, name in zip((one, other), names, strict=True):
         if missing := np.count_nonzero(~panel.can_show(curve.points)):
@@ -49,6 +47,17 @@ def difference(panel: Panel, one: Curve, other: Curve, names: tuple[str, str]) -
     if panel.can_show(one.points).any() and panel.can_show(other.points).any():
         sentences.append(_largest_gap(panel, one, other, names))
     return " ".join(sentences)
+
+
+def _maps(panel: Panel, one: Curve, other: Curve, names: tuple[str, str]) -> str:
+    """Two colour maps are compared in the cells that both have."""
+    first, second = ({tuple(cell[:2].tolist()): cell for cell in x.points} for x in (one, other))
+    start, both = "This colour map, which is not drawn here,", f"{names[0]} and {names[1]}"
+    if not (shared := [place for place in first if place in second]):
+        return f"{start} has no cell in common for {both}."
+    if panel.are_the_same(*(np.array([cells[x] for x in shared]) for cells in (first, second))):
+        return f"{start} agrees for {both} in the {len(shared)} cells that both have."
+    return f"{start} differs for {both}."
 
 
 def _readings(curve: Curve) -> list[Array]:

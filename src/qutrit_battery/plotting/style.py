@@ -117,6 +117,7 @@ def stack(figure: Figure) -> None:
         figure.set_layout_engine("constrained")
         return
     parts: list[Any] = [*figure.subfigs] or [figure]
+    keys = sum(len(legend.texts) for part in parts for legend in part.legends)
     for part in parts:
         own = [ax for ax in shown if ax.figure is part]
         grid = part.add_gridspec(len(own))
@@ -132,7 +133,7 @@ def stack(figure: Figure) -> None:
             look = {"loc": "outside lower center", "ncols": 2, "title": title}
             part.legend(old.legend_handles, labels, **look)
             old.remove()
-    figure.set_size_inches(NARROW, 2.6 * len(shown) + 0.8)
+    figure.set_size_inches(NARROW, 2.6 * len(shown) + max(0.8, 0.1 * keys + 0.4))
     figure.set_layout_engine("constrained")
     if len(figure.axes) > len(shown):  # a colour bar needs a second round to find its place
         figure.draw_without_rendering()
