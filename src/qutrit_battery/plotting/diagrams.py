@@ -8,7 +8,7 @@ from .style import COLOURS
 
 Point = tuple[float, float]
 DRIVE, COUPLING, USEFUL = COLOURS[1], COLOURS[0], COLOURS[2]
-WASTE = "0.4"
+WASTE = "0.3"
 
 
 def _level(ax: Axes, at: Point, label: str, below: bool = False, half: float = 0.55) -> None:
@@ -25,7 +25,7 @@ def _arrow(ax: Axes, tail: Point, head: Point, label: str, label_at: Point, colo
         "linewidth": 1.5,
     }
     ax.annotate("", head, tail, arrowprops=style)
-    ax.text(*label_at, label, color=colour, ha="center", va="center", fontsize=11)
+    ax.text(*label_at, label, color=colour, ha="center", va="center", fontsize=12)
 
 
 def _detuning(ax: Axes, x: float, dotted: Point, y: Point, label: str) -> None:
@@ -140,18 +140,17 @@ def paths(ax: Axes) -> None:
     ]
     for row, (order, walk, effect) in enumerate(walks):
         elements, steps = walk.split()[::2], walk.split()[1::2]
-        ax.text(-0.35, -row, f"order {order}", ha="right", va="center")
-        ax.text(4.35, -row, effect, va="center")
+        ax.text(-0.3, -row, f"order {order}:\n{effect}", ha="right", va="center", fontsize=11)
         for x, element in enumerate(elements):
             shade = "white" if element == "gg" else "0.8"
-            box = {"boxstyle": "round,pad=0.3", "facecolor": shade, "edgecolor": "0.4"}
+            box = {"boxstyle": "round,pad=0.2", "facecolor": shade, "edgecolor": "0.4"}
             text = "\n".join(rf"$\rho_{{{part}}}$" for part in element.split(">"))
-            ax.text(x, -row, text, ha="center", va="center", bbox=box)
+            ax.text(x, -row, text, ha="center", va="center", bbox=box, fontsize=14)
         for x, (label, colour) in enumerate(names[step] for step in steps):
             style = {"arrowstyle": "-|>", "color": colour, "ls": "-" if colour == DRIVE else "--"}
             ax.annotate("", (x + 0.74, -row), (x + 0.26, -row), arrowprops=style)
-            ax.text(x + 0.5, 0.14 - row, label, color=colour, ha="center")
-    _frame(ax, (-1.0, 5.5), (-4.4, 0.55))
+            ax.text(x + 0.5, 0.14 - row, label, color=colour, ha="center", fontsize=12)
+    _frame(ax, (-1.75, 4.25), (-4.4, 0.55))
 
 
 def verdict_tiles(ax: Axes, rows: Mapping[str, Mapping[int, str]]) -> None:
