@@ -15,4 +15,12 @@ function tieFormulas() {
   }
 }
 
+// A short piece of code, such as `N = 50`, reads wrongly if it is broken. Tables have no room.
+function tieShortCode() {
+  for (const code of document.querySelectorAll(":is(p, li) > code:not(:is(td, th) *)")) {
+    if (code.textContent.length < 26) code.style.whiteSpace = "nowrap";
+  }
+}
+
+addEventListener("DOMContentLoaded", tieShortCode);
 addEventListener("load", () => window.MathJax?.startup?.promise?.then(tieFormulas));
