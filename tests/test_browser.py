@@ -260,7 +260,9 @@ def test_a_claim_leads_to_its_passage_and_its_code(visit):
 
 def test_the_interface_typesets_the_papers_symbols(visit):
     page = visit(HTML / "book/reference/api.html")
-    assert not re.findall(r"\bE_B|\bA_n|\^2|<factory>", page.evaluate(PROSE))
+    assert "<factory>" not in page.evaluate(PROSE)
+    page.locator("dt.sig").evaluate_all("signatures => signatures.forEach(x => x.remove())")
+    assert not re.findall(r"\bE_B|\bA_n|\^2|\(x\)|>=|\de-?\d", page.evaluate(PROSE))
 
 
 def test_the_interface_links_to_its_source(visit):

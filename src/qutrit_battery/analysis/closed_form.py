@@ -12,7 +12,7 @@ from ..validation import Array
 
 @qutrit_only
 def rung_bias(charger: Charger, battery: Battery, g: float) -> Array:
-    r"""For each rung, the steady ratio P(h, n + 1) / P(h, n).
+    r"""For each rung, the steady ratio :math:`P(h,n+1)/P(h,n)`.
 
     A long ladder of such rungs charges if it exceeds 1.
     It is :math:`\gamma_{eg}r_n/\gamma_{he}`, and inf for gamma_he = 0. With

@@ -19,7 +19,7 @@ def steady_current(charger: AnyCharger, g: float) -> float:
 
     Away from the ends the qutrit does not know the level, so its own steady state gives
     :math:`I = \gamma_{eg}p_e - \gamma_{he}p_h`, plus the thermal terms. It holds at any drive.
-    For any charger it is 2 g Im Tr[X rho], with X the exchange.
+    For any charger it is :math:`2g\,\mathrm{Im\,Tr}[X\rho]`, with X the exchange.
 
     Example:
         >>> f"{qb.steady_current(qb.Charger(), 0.00125**0.5):.4e}"
@@ -29,7 +29,7 @@ def steady_current(charger: AnyCharger, g: float) -> float:
 
 
 def steady_noise(charger: AnyCharger, g: float) -> float:
-    """The rate at which the variance of the level grows on a long uniform ladder, d Var(n)/dt.
+    """The rate at which the variance of the level grows on a long uniform ladder.
 
     Divided by `steady_current` it is the Fano factor, which is 1 for a Poisson climb.
 

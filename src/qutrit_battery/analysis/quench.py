@@ -82,7 +82,7 @@ def quench_schedule(
 
 @qutrit_only
 def quench_time(charger: Charger, battery: Battery) -> float:
-    """The paper's gamma_eg tau = 500, scaled as the unquenched charging time is.
+    r"""The paper's :math:`\gamma_{eg}\tau = 500`, scaled as the unquenched charging time is.
 
     Example:
         >>> qb.quench_time(qb.Charger(Omega=0.01, gamma_he=0.01), qb.Battery.oscillator(50))

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 def to_qutip(charger: AnyCharger, battery: Battery, g: float) -> tuple[Qobj, list[Qobj]]:
     """The Hamiltonian H' and the jump operators on charger (x) battery.
 
-    For a `Charger` the order is g, e, h, and the first three jumps are always L_hg, L_eg and L_he.
+    For a `Charger` the order is g, e, h, and the first three jumps are always
+    :math:`L_{hg}`, :math:`L_{eg}` and :math:`L_{he}`.
     Its imperfections follow if present. The battery's own jumps come last, if it has them:
     the loss, the gain from a warm bath, and phase diffusion.
 

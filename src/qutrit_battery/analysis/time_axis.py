@@ -33,11 +33,12 @@ def time_axis(
     points: int = 401,
     initial: Any = None,
 ) -> Array:
-    """Even times in 1/E_B, from 0 to `gamma_eg_t_max` / gamma_eg of the first system.
+    r"""Even times in 1/E_B, from 0 to `gamma_eg_t_max` / gamma_eg of the first system.
 
     With "auto" they end at a round value by which the energy of each system, given as
     (charger, battery, g), has settled to half a percent of its range. If the energy never changes,
-    they end at gamma_eg t = 3000, as in Fig. 3. If it never settles, they do so with a warning.
+    they end at :math:`\gamma_{eg}t = 3000`, as in Fig. 3. If it never settles, they do so with a
+    warning.
     The three parts of a single system may also be given one by one.
     A `CustomCharger` has no gamma_eg, so as the first system it needs "auto", and 1 stands in.
 

@@ -28,7 +28,7 @@ MENTION = re.compile(
 )
 CAPTION = re.compile(r"Fig\. (\d+)\. ")
 # The paper's symbols, as docstrings write them for `help`. An argument's name stays as it is typed.
-SYMBOL = re.compile(r"\b((?:1/)?E_B|A_n(?:\^2)?|Omega\^2)\b")
+SYMBOL = re.compile(r"(\b(?:(?:1/)?E_B|A_n(?:\^2)?|Omega\^2|\de-?\d+)\b|\(x\)|>= 0)")
 NOT_PROSE = nodes.FixedTextElement, nodes.literal, nodes.math, nodes.reference, nodes.title
 
 

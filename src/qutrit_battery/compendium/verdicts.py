@@ -58,7 +58,10 @@ def tex(formula: str) -> str:
     formula = re.sub(r"_(\w+)", r"_{\1}", formula)
     formula = re.sub(rf"\b(gamma(?=_)|{GREEK})", r"\\\1", formula)
     formula = re.sub(r"(\d)e(-?)0?(\d+)", r"\1\\times10^{\2\3}", formula)
-    return formula.replace("inf", r"\infty").replace(">>", r"\gg")
+    formula = re.sub(r"(?<![\d.])1\\times", "", formula)
+    for typed, sign in {"inf": r"\infty", ">>": r"\gg", ">=": r"\ge", "(x)": r"\otimes"}.items():
+        formula = formula.replace(typed, sign)
+    return formula
 
 
 def links(ids: Iterable[str], results: Results) -> str:

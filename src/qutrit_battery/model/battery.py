@@ -21,7 +21,7 @@ NAMED = ("uniform", "spin", "oscillator")
 
 @dataclass(frozen=True, eq=False, init=False)
 class Battery:
-    r"""Levels n = 0..N, with :math:`A^\dagger = \sum_n A_n|n+1\rangle\langle n|`.
+    r"""Levels from 0 to N, with :math:`A^\dagger = \sum_n A_n|n+1\rangle\langle n|`.
 
     Args:
         ladder: The N rungs, from the lowest, each >= 0. Signs and phases of rungs can be
@@ -126,7 +126,7 @@ class Battery:
         """A_n at a level from 0 to N that need not be whole, such as a mean level.
 
         The named batteries use their formula; a custom ladder interpolates A_n^2. Above
-        N - 1 the last rung stands, except for the oscillator, which follows Eq. (26).
+        :math:`N-1` the last rung stands, except for the oscillator, which follows Eq. (26).
         """
         level = check.number("level", level, 0, self.N)
         if self.kind == "custom":

@@ -42,7 +42,8 @@ class Charger:
         gamma_he: Decay rate from h to e, in E_B.
         dephasing: Rate r of the jumps :math:`\sqrt r|h\rangle\langle h|` and
             :math:`\sqrt r|e\rangle\langle e|`.
-        n_hg: Thermal occupation n of the h-g bath: the rate is gamma (n + 1) down, gamma n up.
+        n_hg: Thermal occupation n of the h-g bath: the rate is :math:`\gamma(n+1)` down, and
+            :math:`\gamma n` up.
         n_eg: The same for e-g.
         n_he: The same for h-e.
 

@@ -29,7 +29,7 @@ class EffectiveOperators(NamedTuple):
 
 
 class FourthOrderRates(NamedTuple):
-    """Rates out of each level n = 0..N: `dephasing` (n to n) and `decay` (n to n - 1)."""
+    """Rates out of each level n from 0 to N: `dephasing` (n to n) and `decay` (n to n - 1)."""
 
     dephasing: Array
     decay: Array

@@ -24,8 +24,8 @@ Ground = Sequence[int] | Mapping[int, int]
 def eliminate(H: Qobj, c_ops: Sequence[Qobj], ground: Ground) -> tuple[Qobj, list[Qobj]]:
     r"""Adiabatic elimination: the ground states' master equation, to second order in the drive.
 
-    These are the operators of Reiter and Sorensen (Phys. Rev. A 85, 032111), and Eqs. (A19) to
-    (A25). The drive :math:`V_+` gives the excited states the amplitudes -R:
+    These are the operators of Reiter and Sorensen (Phys. Rev. A 85, 032111), and the paper's
+    Eqs. (A19) to (A25). The drive :math:`V_+` gives the excited states the amplitudes :math:`-R`:
 
     .. math:: \tilde HR - RH_g = V_+,\qquad L_k^{\rm eff} = L_kR,
 
@@ -90,7 +90,7 @@ def dyson_series(H: Qobj, c_ops: Sequence[Qobj], ground: Ground, order: int) -> 
     .. math:: \mathbf L^{(m)} = PW(-\mathbf L_0^{-1}QW)^{m-1}P
 
     Here :math:`\mathbf L_0` is the non-Hermitian evolution of the excited states, W holds the
-    drive and all jumps, P keeps the ground-ground elements of rho, and Q = 1 - P. The sum
+    drive and all jumps, P keeps the ground-ground elements of the state, and Q = 1 - P. The sum
     converges for a weak enough drive, and its kernel is the exact steady state's ground part.
     Beyond the order Omega^2 it is not the generator of the dynamics.
 
@@ -100,7 +100,8 @@ def dyson_series(H: Qobj, c_ops: Sequence[Qobj], ground: Ground, order: int) -> 
 
     Example:
         >>> H, c_ops = qb.to_qutip(qb.Charger(), qb.Battery.uniform(1), 0.00125**0.5)
-        >>> print(round(qb.dyson_series(H, c_ops, [0, 1], 3)[3][3, 0].real, 8))  # from n = 0 to 1
+        >>> climb = qb.dyson_series(H, c_ops, [0, 1], 3)[3][3, 0]
+        >>> print(round(climb.real, 8))  # from n = 0 to 1
         0.00025
     """
     import qutip

@@ -40,7 +40,7 @@ FLUXONIUM = "review#The fluxonium remark"
 
 @claim("Eqs. (5)-(10), (A19)-(A29)", STEP_4, EXACT)
 def effective_operators(s: Setups) -> Finding:
-    """The effective Hamiltonian and jumps have these closed forms, the top level included."""
+    """The effective Hamiltonian and jumps have the printed forms, the top level included."""
     closed = [operator.full() for operator in qb.effective_operators(*s.small)]
     return identity(
         "The closed forms and the operators from matrix inversion",

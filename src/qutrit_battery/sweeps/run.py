@@ -34,7 +34,7 @@ def sweep(
     """Charging time and steady state of the full model, at every combination of `values`.
 
     Args:
-        values: Parameters of the chapter custom, or those of device. That chapter also supplies
+        values: Parameters of the chapter `custom`, or those of `device`. That chapter supplies
             the defaults. A list makes an axis, and a single value is fixed. For `ladder`, a list
             of lists makes an axis. For `gamma_eg_tau`, a list scans one quench and a list of
             lists several. Or give a list of dicts, for single cases on the axis `case`.
@@ -51,7 +51,7 @@ def sweep(
     Returns:
         `charging_time` (in 1/E_B, inf for never), `steady_ergotropy` and `steady_energy` on
         the named axes. Where one fails it is nan, and `error` gives the reason. The fixed
-        parameters are attributes. With the names of device, the time is `charging_time_us`.
+        parameters are attributes. With the names of `device`, the time is `charging_time_us`.
 
     Example:
         >>> result = qb.sweep({"gamma_he": [0, 0.01], "N": 50}, workers=1)
