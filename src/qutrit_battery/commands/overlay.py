@@ -71,7 +71,7 @@ def _draw_points(ax: Axes, points: Array, label: str, index: int, count: int) ->
     Many markers would merge. A dense set is drawn as dots, and only a few of them get its marker.
     """
     rounds, shape = divmod(index, len(MARKERS))
-    colour = plotting.COLOURS[(rounds - 1) % len(plotting.COLOURS)]  # black until the shapes run out
+    colour = plotting.COLOURS[(rounds - 1) % len(plotting.COLOURS)]  # black, while shapes last
     (line,) = ax.plot(*points.T, MARKERS[shape], color=colour, fillstyle="none", ms=5, label=label)
     if len(points) > DENSE:
         step = len(points) // 5
