@@ -3,8 +3,10 @@
 import colorsys
 from itertools import combinations
 
+import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from notebooks import run_here
 
@@ -47,3 +49,15 @@ def test_no_two_keys_look_alike(name, monkeypatch):
             (a.get_label(), b.get_label()) for a, b in combinations(keys, 2) if look_alike(a, b)
         ]
         assert not alike
+
+
+@pytest.mark.parametrize("letters", [5, 15, 25, 35])
+def test_a_legend_fits_a_phone(letters):
+    plotting.use_style()
+    figure = Figure(figsize=(plotting.WIDTH, 3))
+    figure.add_subplot().plot(np.eye(6), label=[f"{i}{'e' * letters}" for i in range(6)])
+    figure.legend(loc="outside lower center", ncols=2)
+    plotting.stack(figure)
+    plotting.picture(figure, "png")
+    box = figure.legends[0].get_window_extent()
+    assert box.x0 >= 0 and box.x1 <= figure.bbox.width

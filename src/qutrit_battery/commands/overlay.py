@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from .. import plotting
 from ..compendium.figure_data import Curve, Guide
-from ..plotting.style import LINES, name_models
+from ..plotting.style import LINES, ROW, legend_below, name_models
 from ..validation import Array
 from .distances import Panel, lines_of
 
@@ -51,7 +51,7 @@ def cases(results: list[list[Curve]]) -> list[tuple[Panel, Case]]:
 def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
     """The panel's lines in the book's style, with the user's points over them."""
     plotting.use_style()
-    figure, (ax,) = plotting.panels(1, height=4 + 0.1 * (len(panel.lines) + len(sets)))
+    figure, (ax,) = plotting.panels(1)
     plt.close(figure)  # it is only saved, and pyplot would keep it for good
     names = list(dict.fromkeys(curve.name for curve in panel.lines))
     for curve in panel.lines:
@@ -60,7 +60,9 @@ def with_points(panel: Panel, sets: Mapping[str, Array]) -> Figure:
     keys = list(ax.lines)
     for index, (name, points) in enumerate(sets.items()):
         keys.append(_draw_points(ax, points, f"points: {name}", index, len(sets)))
-    figure.legend(handles=keys[:24], loc="outside lower center", ncols=2)
+    keys = keys[:24]
+    rows = legend_below(figure, keys, [str(key.get_label()) for key in keys], 2)
+    figure.set_figheight(4 + ROW * rows)
     _draw_guides(ax, panel.lines[0].guides, GREY)
     return figure
 
@@ -98,7 +100,7 @@ def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None
         return None
     plotting.use_style()
     rows, columns = _grid(len(drawn))
-    size = max(plotting.WIDTH, 2.7 * columns), 2.5 * rows + 0.8 + 0.2 * len(labels)
+    size = max(plotting.WIDTH, 2.7 * columns), 2.5 * rows + 0.8 + ROW * len(labels)
     figure = Figure(figsize=size)
     looks = [_look(index, len(labels)) for index in range(len(labels))]
     keys = {label: Line2D([], [], **look) for label, look in zip(labels, looks, strict=True)}
@@ -109,8 +111,7 @@ def with_results(results: list[list[Curve]], labels: list[str]) -> Figure | None
         keys |= _draw_case(ax, panel, case, looks)
         ax.set_title(f"{letter} {_title(lines_of(sum(case, [])))}")
     models = [model for model in LINES if any(c.model == model for c in sum(results, []))]
-    width, title = 1 if max(map(len, keys)) > 45 else 3, name_models(models)
-    figure.legend(keys.values(), keys, title=title, loc="outside lower center", ncols=width)
+    legend_below(figure, list(keys.values()), list(keys), 3, name_models(models))
     return figure
 
 

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import math
 import re
 from functools import cache
 from typing import Any
@@ -23,7 +24,7 @@ TIME = r"$\gamma_{eg}\,t$"
 ENERGY = r"stored energy $\Delta E\,/\,E_B$"
 ERGOTROPY = r"ergotropy $\mathcal{E}\,/\,E_B$"
 COUNTED = re.compile(r"(level|highest order|order|row|column|\$m\$)")  # axes of whole numbers
-WIDTH, NARROW = 7.4, 4.0  # inches
+WIDTH, NARROW, ROW = 7.4, 4.0, 0.2  # inches: a page, a phone, and the height of a legend's row
 
 
 def use_style() -> None:
@@ -108,6 +109,17 @@ def ordered_colours(count: int) -> list[Any]:
     return list(scale(np.linspace(0, 1, max(count, 2))))
 
 
+def legend_below(
+    figure: Figure | SubFigure, keys: list[Any], labels: list[str], columns: int, title: str = ""
+) -> int:
+    """In as many of these `columns` as the figure has room for. Returns the number of rows."""
+    legend = figure.legend(keys, labels, loc="outside lower center", ncols=columns, title=title)
+    if columns > 1 and legend.get_window_extent().width > figure.bbox.width:
+        legend.remove()
+        return legend_below(figure, keys, labels, columns - 1, title)
+    return math.ceil(len(keys) / columns)
+
+
 def stack(figure: Figure) -> None:
     """Put the panels one above the other, for a phone."""
     shown = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
@@ -117,7 +129,8 @@ def stack(figure: Figure) -> None:
         figure.set_layout_engine("constrained")
         return
     parts: list[Any] = [*figure.subfigs] or [figure]
-    keys = sum(len(legend.texts) for part in parts for legend in part.legends)
+    figure.set_figwidth(NARROW)
+    rows = 0  # of all legends
     for part in parts:
         own = [ax for ax in shown if ax.figure is part]
         grid = part.add_gridspec(len(own))
@@ -130,10 +143,9 @@ def stack(figure: Figure) -> None:
         for old in list(part.legends):
             labels = [text.get_text() for text in old.texts]
             title = old.get_title().get_text().replace(", ", "\n")
-            look = {"loc": "outside lower center", "ncols": 2, "title": title}
-            part.legend(old.legend_handles, labels, **look)
+            rows += legend_below(part, old.legend_handles, labels, 2, title)
             old.remove()
-    figure.set_size_inches(NARROW, 2.6 * len(shown) + max(0.8, 0.1 * keys + 0.4))
+    figure.set_figheight(2.6 * len(shown) + 0.4 + ROW * max(rows, 2))
     figure.set_layout_engine("constrained")
     if len(figure.axes) > len(shown):  # a colour bar needs a second round to find its place
         figure.draw_without_rendering()
