@@ -61,3 +61,19 @@ def test_a_legend_fits_a_phone(letters):
     plotting.picture(figure, "png")
     box = figure.legends[0].get_window_extent()
     assert box.x0 >= 0 and box.x1 <= figure.bbox.width
+
+
+@pytest.mark.parametrize(
+    ("layout", "draw"),
+    [
+        ("constrained", lambda x: x.add_subplot().twinx()),
+        ("constrained", lambda x: x.subfigures(2)[0].add_subplot()),
+        ("constrained", lambda x: (x.add_subplot(), x.add_axes((0.5, 0.5, 0.3, 0.3)))),
+        ("tight", lambda x: x.colorbar(x.add_subplot().imshow(np.eye(2)))),
+    ],
+)
+def test_a_users_own_layout_is_not_stacked(layout, draw):
+    draw(figure := Figure(figsize=(6, 3), layout=layout))
+    plotting.picture(figure, "png")
+    plotting.stack(figure)
+    assert plotting.picture(figure, "svg") and list(figure.get_size_inches()) == [6, 3]

@@ -123,12 +123,13 @@ def legend_below(
 def stack(figure: Figure) -> None:
     """Put the panels one above the other, for a phone."""
     shown = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
-    if len(shown) < 2 and not any(ax.axison for ax in shown):
-        # A diagram: its words grow as far as they fit.
+    parts: list[Any] = [*figure.subfigs] or [figure]
+    if not _is_a_plain_grid(figure, shown) or {ax.figure for ax in shown} != set(parts):
+        return
+    if len(shown) == 1 and not shown[0].axison:  # a diagram: its words grow as far as they fit
         figure.set_figwidth(0.9 * figure.get_figwidth())
         figure.set_layout_engine("constrained")
         return
-    parts: list[Any] = [*figure.subfigs] or [figure]
     figure.set_figwidth(NARROW)
     rows = 0  # of all legends
     for part in parts:
@@ -149,6 +150,14 @@ def stack(figure: Figure) -> None:
     figure.set_layout_engine("constrained")
     if len(figure.axes) > len(shown):  # a colour bar needs a second round to find its place
         figure.draw_without_rendering()
+
+
+def _is_a_plain_grid(figure: Figure, shown: list[Axes]) -> bool:
+    """Twin axes, insets and other layouts of a user's own are left as they were drawn."""
+    places = [ax.get_subplotspec() for ax in shown]
+    # In the constrained layout, a colour bar has no place in the grid.
+    has_placed_bar = any(ax.get_subplotspec() for ax in figure.axes if ax not in shown)
+    return len(set(places) - {None}) == len(places) and not has_placed_bar
 
 
 def literal(text: str) -> str:
