@@ -98,6 +98,8 @@ def assert_suits_a_dark_phone(page):
     page.add_script_tag(path=AXE)
     contrast = "axe.run({runOnly: ['color-contrast'], preload: false})"
     assert not page.evaluate(contrast)["violations"]
+    page.emulate_media(color_scheme="light")
+    expect(page.locator("body")).to_have_css("background-color", "rgb(255, 255, 255)")
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -214,6 +216,8 @@ def test_each_figure_offers_its_pdf_and_data_that_name_their_axes(name, visit):
 def test_a_phone_gets_stacked_figures(visit):
     image = visit(HTML / "book/spin.html").locator("article img").nth(1)
     assert image.evaluate("x => x.currentSrc").endswith("_data/spin/fig06.svg")
+    for path in HTML.glob("_data/*/*.svg"):  # narrower than the narrowest on a laptop, of 6 inches
+        assert float(re.search(r'<svg[^>]* width="([\d.]+)pt', path.read_text("utf-8"))[1]) < 6 * 72
 
 
 def test_the_ratchet_steps_to_the_top(visit):

@@ -378,3 +378,9 @@ def test_a_sentence_names_a_run_as_the_legend_does(tmp_path, capsys, drawn):
     folders = [result(tmp_path / str(x), x * X, N=x, Omega=x / 10) for x in (1, 2)]
     assert "1 for the run with N = 1 and 2 for the run" in compare(tmp_path, capsys, *folders)[1]
     assert drawn[0].legends[0].texts[0].get_text() == r"$N = 1$, $\Omega = 0.1$"
+
+
+def test_values_that_are_written_alike_do_not_share_a_key(tmp_path, capsys, drawn):
+    folders = [result(tmp_path / str(x), X, ladder=[1] * 7 + [x]) for x in (1, 2)]
+    compare(tmp_path, capsys, *folders)
+    assert len(drawn[0].legends[0].texts) == 2

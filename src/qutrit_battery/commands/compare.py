@@ -124,9 +124,8 @@ def _with_results(
             _choose("--panel", letter, list(overlay.by_panel(sum(results, []))))
             results = [[curve for curve in curves if curve.panel == letter] for curves in results]
         own_labels = [labels[i] for i in have]
-        findings = _differences(results, [label.in_sentence for label in own_labels]) or [
-            "the same"
-        ]
+        subjects = [label.in_sentence for label in own_labels]
+        findings = _differences(results, subjects) or ["the same"]
         if not any(curve.scales for curve in sum(results, [])):
             findings.append(NO_SCALES)
         drawn = overlay.with_results(results, [label.in_legend for label in own_labels])

@@ -50,25 +50,24 @@ def differing_code(folders: list[Path]) -> list[str]:
 
 def labels_of(folders: list[Path], differing: Differing) -> list[Label]:
     """Each result by the values that set it apart, or by its folder where they do not."""
-    telling = {name: values for (name, _), values in differing.items() if ABSENT not in values}
-    own = [{name: values[i] for name, values in telling.items()} for i in range(len(folders))]
+    columns = {  # for each parameter, how each result's value is written
+        name: [assignment(name, x) or literal(f"{name} = {shown(x)}") for x in values]
+        for (name, _), values in differing.items()
+        if ABSENT not in values
+    }
     # A list of values would clog a sentence, so that takes the first which tells all apart.
-    key = next((n for n, xs in telling.items() if all(xs.count(x) == 1 for x in xs)), None)
+    telling = next((x for x in columns.values() if len(set(x)) == len(folders)), None)
     labels = []
-    for values, folder in zip(own, folders, strict=True):
-        parts = [_assignment(name, value) for name, value in values.items()]
-        short = literal(str(folder)) if key is None else _assignment(key, values[key])
-        if key is None:
+    for index, folder in enumerate(folders):
+        parts = [column[index] for column in columns.values()]
+        if telling:
+            short = telling[index] if len(parts) == 1 else f"the run with {telling[index]}"
+        else:
+            short = literal(str(folder))
             parts.append(literal(textwrap.fill(str(folder), 60)))
-        elif len(parts) > 1:
-            short = f"the run with {short}"
         lines = (", ".join(parts[i : i + 3]) for i in range(0, len(parts), 3))
         labels.append(Label(short, ",\n".join(lines)))
     return labels
-
-
-def _assignment(name: str, value: Any) -> str:
-    return assignment(name, value) or literal(f"{name} = {shown(value)}")
 
 
 def chapters_of(folder: Path) -> list[str]:

@@ -78,7 +78,7 @@ def _draw_points(ax: Axes, points: Array, label: str, index: int, count: int) ->
     if len(points) > DENSE:
         step = len(points) // 5
         line.set_markevery((index * step // count, step))
-        ax.scatter(points[:, 0], points[:, 1], s=1, color="0.3", linewidths=0, zorder=2)
+        ax.scatter(points[:, 0], points[:, 1], s=2, color="0.3", linewidths=0, zorder=2)
     return line
 
 
