@@ -36,7 +36,7 @@ def test_map_names_what_exists():
         elif "." in name:
             assert pkgutil.resolve_name(f"qutrit_battery.{name}")
         elif not name.startswith("fig"):
-            assert name in {claim.id for claim in CLAIMS}
+            assert name in {claim.id for claim in CLAIMS} | chapters.notebooks().keys()
 
 
 def test_map_lists_the_equations_that_each_chapter_writes_out():

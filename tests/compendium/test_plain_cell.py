@@ -33,7 +33,8 @@ def with_a_wrong_sign(index):
 
 def check_against_ours(source, capsys):
     namespace = {}
-    for cell in (CELLS["set-up"].source, source, CELLS["plain-against-ours"].source):
+    after = CELLS["plain-against-ours"].source, CELLS["plain-checks"].source
+    for cell in (CELLS["set-up"].source, source, *after):
         exec(cell, namespace)
     printed = capsys.readouterr().out
     assert re.findall(r"holds ([\d.]+)", printed) == ["0.9953", "0.9885"]
@@ -53,7 +54,7 @@ def test_a_wrong_sign_changes_what_it_prints(tmp_path):
     assert not {"0.9953", "0.9885"} & set(printed_numbers(wrong, tmp_path))
 
 
-def test_the_next_cell_passes_it(capsys):
+def test_the_next_cells_pass_it(capsys):
     check_against_ours(PLAIN, capsys)
 
 
