@@ -30,13 +30,15 @@ def test_reference_covers_the_public_interface():
 def test_map_names_what_exists():
     tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("*.py"))
     rows = re.findall(r"(?m)^\|.*", (ROOT / "book/reference/map.md").read_text())
-    for name in re.findall("`(.*?)`", "".join(rows)):
+    text, in_a_chapter = "".join(rows), r"\), in `(\w+)`"
+    assert set(re.findall(in_a_chapter, text)) <= chapters.notebooks().keys()
+    for name in re.findall("`(.*?)`", re.sub(in_a_chapter, "", text)):
         if name.startswith("test_"):
             assert f"def {name}(" in tests
         elif "." in name:
             assert pkgutil.resolve_name(f"qutrit_battery.{name}")
         elif not name.startswith("fig"):
-            assert name in {claim.id for claim in CLAIMS} | chapters.notebooks().keys()
+            assert name in {claim.id for claim in CLAIMS}
 
 
 def test_map_lists_the_equations_that_each_chapter_writes_out():
