@@ -73,7 +73,8 @@ def picture_html(source: str, narrow: bytes, alt: str, is_map: bool = False) -> 
 def _offer_narrow(cell: NotebookNode, narrow: Mapping[str, bytes]) -> None:
     for output in cell.get("outputs", ()):
         figure = output.get("metadata", {}).get(FIGURE)
-        if figure and figure["name"] in narrow and "text/html" not in output.data:  # a widget
+        # A widget has its own HTML, which stands in for the picture.
+        if figure and figure["name"] in narrow and "text/html" not in output.data:
             wide = f"data:image/png;base64,{output.data['image/png']}"
             shown = picture_html(wide, narrow[figure["name"]], cell.metadata.alt, figure["is_map"])
             output.data = {"text/html": shown}
